@@ -1,0 +1,16 @@
+/* Bounds on what comes from outside, well above real use. fieldtop(1) states them under LIMITS. */
+#ifndef BASE_LIMITS_H
+#define BASE_LIMITS_H
+
+enum {
+    LIMIT_FILE_BYTES = 32 << 20, /* a file that is read whole; recordings are streamed */
+    LIMIT_LINE_BYTES = 1 << 20,
+    LIMIT_INCLUDE_DEPTH = 16,
+    LIMIT_REPEAT_COUNT = 4096,
+    LIMIT_PROFILE_PARAMS = 200000,
+    LIMIT_VALUE_BYTES = 16 << 20, /* one SDO transfer */
+    LIMIT_EVENTS_KEPT = 4096,
+    LIMIT_EVENTS_PER_SECOND = 100, /* distinct ones, from one device */
+};
+
+#endif
