@@ -1,0 +1,79 @@
+/*
+ * What a device family supplies, and what it may call. A driver holds only what a profile cannot
+ * say.
+ *
+ * The device calls read, write, describe, list and learn_streams one at a time. They are given only
+ * entries that reaches() accepted. A refusal carries its code (error_attach_code), which the device
+ * puts into the profile's words.
+ */
+#ifndef DEVICE_DRIVER_H
+#define DEVICE_DRIVER_H
+
+#include "device/device.h"
+
+struct driver_item {
+    const struct param *param; /* of TYPE_NONE if the answer must tell */
+    struct value value;
+    struct error error; /* its status is STATUS_OK unless this item was refused */
+};
+
+enum {
+    DRIVER_BATCH = 128
+};
+
+struct driver {
+    const char *name;
+    bool speaks[FIELDBUS_COUNT];
+    bool (*reaches)(enum fieldbus fieldbus, struct address address);
+
+    /* Sends nothing. What it leaves in `state` is device_driver_state(). Both may be NULL. */
+    enum status (*attach)(struct device *device, void **state, struct error *error);
+    void (*detach)(struct device *device);
+
+    /* Up to DRIVER_BATCH items. Fails as a whole only for a time-out, the link or a cancel. */
+    enum status (*read)(struct device *device, struct job *job, struct driver_item *items,
+                        size_t count, struct error *error);
+    /* Sends the value once. */
+    enum status (*write)(struct device *device, struct job *job, const struct param *param,
+                         const struct value *value, struct error *error);
+
+    /* The rest may be NULL. */
+
+    /* Fills in what the device says of `param->address`. Text must come from `arena`. */
+    enum status (*describe)(struct device *device, struct job *job, struct param *param,
+                            struct arena *arena, struct error *error);
+    /* The device's own list, one address for each array element. The caller frees it. */
+    enum status (*list)(struct device *device, struct job *job, enum param_list list,
+                        struct address **addresses, size_t *count, struct error *error);
+    /*
+     * Works out what the device sends by itself, reading through device_read(). It is called before
+     * the first subscription, and again after a write or a restart.
+     */
+    enum status (*learn_streams)(struct device *device, struct job *job, struct error *error);
+    /* The twin through which a live value is cheaper to poll, or `param`. Never waits. */
+    const struct param *(*poll_through)(struct device *device, const struct param *param);
+    /* See device_farewell(). Never waits. */
+    bool (*farewell)(struct device *device, struct buffer *out);
+};
+
+void *device_driver_state(const struct device *device);
+const struct driver *device_driver(const struct device *device);
+
+/* For drivers: none of these waits, and all are safe in a tap. */
+
+/* Values that arrived unasked, in one frame. Numbers only. */
+void device_publish(struct device *device, int64_t time_ns, const struct param *const *params,
+                    const struct value *values, size_t count);
+/* A value seen in someone else's exchange with the device. */
+void device_overhear(struct device *device, int64_t time_ns, const struct param *param,
+                     const struct value *value);
+void device_set_presence(struct device *device, enum presence presence);
+/* `state` is static text, or NULL. */
+void device_set_network_state(struct device *device, const char *state);
+/* An emergency that stands until it is replaced; SEVERITY_NONE ends it. */
+void device_set_emergency(struct device *device, enum severity severity, const char *text);
+/* As device_report(), for something that happened at a known time. */
+void device_report_at(struct device *device, int64_t time_ns, enum event_kind kind,
+                      enum severity severity, const char *remedy, const char *text);
+
+#endif
