@@ -106,3 +106,5 @@ build/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@touch $@
 
 -include $(if $(wildcard $(OUT)/obj),$(call find,$(OUT)/obj,*.d))
+
+-include $(wildcard tests/*/*.mk)

@@ -49,6 +49,8 @@ bool job_cancelled(const struct job *job);
 enum status job_check(const struct job *job, struct error *error);
 /* Sleeps, but ends early with STATUS_CANCELLED. */
 enum status job_sleep_ms(const struct job *job, int64_t duration_ms, struct error *error);
+/* A job with the same host that no cancel reaches: for putting things back after one. */
+struct job job_uncancellable(const struct job *job);
 
 void job_progress(struct job *job, const char *what, size_t done, size_t total);
 void job_note(struct job *job, enum severity severity, const char *format, ...) PRINTF_LIKE(3, 4);
