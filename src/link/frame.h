@@ -7,7 +7,9 @@
 #include <stdint.h>
 
 enum {
-    FRAME_DATA_BYTES = 8
+    FRAME_DATA_BYTES = 8,
+    FRAME_STANDARD_ID_MAX = 0x7FF,
+    FRAME_EXTENDED_ID_MAX = 0x1FFFFFFF,
 };
 
 struct frame {
@@ -27,6 +29,8 @@ struct frame_text {
 
 struct frame_text frame_format(const struct frame *frame);
 bool frame_parse(const char *text, struct frame *frame);
+/* Reads the frame that `text` starts with, and returns what follows it; NULL if there is none. */
+const char *frame_scan(const char *text, struct frame *frame);
 /* The bits that it takes on the wire, with the gap after it and typical stuffing. */
 unsigned frame_bits(const struct frame *frame);
 

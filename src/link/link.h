@@ -11,6 +11,7 @@
 
 #include <stddef.h>
 
+#include "base/job.h"
 #include "link/frame.h"
 #include "link/spec.h"
 
@@ -28,12 +29,15 @@ enum controller_state {
 struct link_status {
     bool up;
     char problem[256]; /* why it is down */
-    uint32_t bitrate;  /* 0 if not known */
+    /* 0 if not known. A simulator sees the host's rate and parity here, or 0 if any will do. */
+    uint32_t bitrate;
+    char parity;
     double load;       /* 0 to 1, over the last second; NaN if the bit rate is not known */
     uint64_t received; /* frames or telegrams */
     uint64_t sent;
-    uint64_t lost; /* dropped before they reached us */
-    uint64_t errors;
+    uint64_t lost;           /* dropped before they reached us */
+    uint64_t errors;         /* error frames, or runs of noise */
+    struct frame last_error; /* the latest error frame, if its `error` is set */
     enum controller_state controller;
     unsigned transmit_errors;
     unsigned receive_errors;
@@ -85,6 +89,8 @@ enum status link_open_serving(const struct link_spec *spec, struct link **link,
 void link_start(struct link *link);
 void link_close(struct link *link);
 
+/* As it was opened, whatever has been set since. A replay's has the fieldbus that its file holds.
+ */
 const struct link_spec *link_get_spec(const struct link *link);
 /* Short, for lists: "can0", "/dev/ttyUSB0", "sim". For a pty or a listener, what to connect to. */
 const char *link_name(const struct link *link);
@@ -98,9 +104,15 @@ void link_remove_tap(struct link *link, const struct link_tap *tap);
 
 /* Waits out a full transmit queue for a while; one that never drains is explained. */
 enum status link_send(struct link *link, const struct frame *frame, struct error *error);
+/* The same for several, at less cost. On sim:, a device's frame keeps a `time_ns` that is not 0. */
+enum status link_send_many(struct link *link, const struct frame *frames, size_t count,
+                           struct error *error);
 
 /* Changes the bit rate of an open link; without the right to, the error gives the line to run. */
 enum status link_set_bitrate(struct link *link, uint32_t bitrate, struct error *error);
+/* The same for a serial line, with its parity and stop bits. */
+enum status link_set_line(struct link *link, uint32_t bitrate, char parity, unsigned stop_bits,
+                          struct error *error);
 /* Brings a CAN controller back from bus-off. */
 enum status link_restart(struct link *link, struct error *error);
 
@@ -108,7 +120,16 @@ enum status link_restart(struct link *link, struct error *error);
 enum status link_read(struct link *link, uint8_t *data, size_t capacity, size_t *size,
                       int64_t deadline_ns, struct error *error);
 enum status link_write(struct link *link, const uint8_t *data, size_t size, struct error *error);
+/* For shutting down: a read in progress, and every later one, ends with STATUS_CANCELLED. */
+void link_interrupt(struct link *link);
 /* Only the protocol knows where a message ends, so it passes each one to the taps and counters. */
 void link_report_telegram(struct link *link, const struct telegram *telegram);
+
+/*
+ * Unless its spec has `real_time`, a replay ignores link_start() and stays silent until this call,
+ * which passes the whole file to the taps in the calling thread, with the times that it was
+ * recorded at, and then LINK_ENDED. Each call starts from the beginning.
+ */
+enum status link_replay(struct link *link, struct job *job, struct error *error);
 
 #endif

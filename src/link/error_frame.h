@@ -1,0 +1,21 @@
+/* What a CAN controller reports about its bus (linux/can/error.h), in words. Pure. */
+#ifndef LINK_ERROR_FRAME_H
+#define LINK_ERROR_FRAME_H
+
+#include "base/buffer.h"
+#include "link/link.h"
+
+/* "no acknowledge; controller is error-passive" */
+void error_frame_describe(const struct frame *frame, struct buffer *out);
+/* The usual cause of the worst thing in it, and what to check, in sentences. NULL if it is well. */
+const char *error_frame_remedy(const struct frame *frame);
+enum severity error_frame_severity(const struct frame *frame);
+/* Counts it, and takes over the controller's state and error counters where it has them. */
+void error_frame_update_status(const struct frame *frame, struct link_status *status);
+
+/* "error-active", "bus-off": as ip(8) has them, in lower case. */
+const char *controller_state_name(enum controller_state state);
+/* In sentences; NULL for a state that needs none. */
+const char *controller_state_remedy(enum controller_state state);
+
+#endif
