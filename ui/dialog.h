@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "ui/widgets/page.h"
 
+struct dialog; /* valid until its handler's `closed`, or its type's `destroy` */
 struct screen;
 
 /* What the user gave. It lasts for the call. */
@@ -21,7 +22,7 @@ struct answer {
 
 /* Either function may be NULL, and either may open another dialog. */
 struct dialog_handler {
-    /* On a failure the dialog stays open and shows the message. */
+    /* On a failure the dialog stays open, and shows the message unless that is empty. */
     enum status (*accept)(void *context, const struct answer *answer, struct error *error);
     /* Called exactly once, after `accept`: the place to free the context. */
     void (*closed)(void *context, bool accepted);
@@ -29,8 +30,8 @@ struct dialog_handler {
 };
 
 /* Only `y` agrees, so that a second Enter cannot. */
-void dialog_confirm(struct screen *screen, const char *title, const char *consequence,
-                    struct dialog_handler handler);
+struct dialog *dialog_confirm(struct screen *screen, const char *title, const char *consequence,
+                              struct dialog_handler handler);
 /* Text that scrolls. dialog_page() takes the page's content, and leaves it empty. */
 void dialog_page(struct screen *screen, const char *title, struct page *page);
 void dialog_error(struct screen *screen, const char *title, const struct error *error);
@@ -42,10 +43,12 @@ struct choice {
 };
 
 /* One of many. Typing narrows the list. `text` stands above it and may be NULL. */
-void dialog_pick(struct screen *screen, const char *title, const char *text,
-                 const struct choice *choices, size_t count, struct dialog_handler handler);
-void dialog_check(struct screen *screen, const char *title, const char *text,
-                  const struct choice *choices, size_t count, struct dialog_handler handler);
+struct dialog *dialog_pick(struct screen *screen, const char *title, const char *text,
+                           const struct choice *choices, size_t count,
+                           struct dialog_handler handler);
+struct dialog *dialog_check(struct screen *screen, const char *title, const char *text,
+                            const struct choice *choices, size_t count,
+                            struct dialog_handler handler);
 
 enum field_kind {
     FIELD_TEXT,
@@ -64,21 +67,21 @@ struct form_field {
     size_t chosen; /* at first; 1 for a switch that is on */
 };
 
-void dialog_form(struct screen *screen, const char *title, const char *text,
-                 const struct form_field *fields, size_t count, struct dialog_handler handler);
-void dialog_prompt(struct screen *screen, const char *title, const char *text,
-                   const char *suggestion, struct dialog_handler handler);
+struct dialog *dialog_form(struct screen *screen, const char *title, const char *text,
+                           const struct form_field *fields, size_t count,
+                           struct dialog_handler handler);
+struct dialog *dialog_prompt(struct screen *screen, const char *title, const char *text,
+                             const char *suggestion, struct dialog_handler handler);
 
 enum file_purpose {
     FILE_TO_OPEN, /* it must exist */
     FILE_TO_SAVE, /* replacing a file is confirmed before the handler hears of it */
 };
 
-void dialog_file(struct screen *screen, const char *title, enum file_purpose purpose,
-                 const char *suggestion, struct dialog_handler handler);
+struct dialog *dialog_file(struct screen *screen, const char *title, enum file_purpose purpose,
+                           const char *suggestion, struct dialog_handler handler);
 
 /* A dialog of one's own. */
-struct dialog;
 
 struct dialog_type {
     int width; /* of the content; less on a narrow terminal */
@@ -87,7 +90,7 @@ struct dialog_type {
     /* True if it took the key. An Esc that it leaves closes it. */
     bool (*key)(void *state, struct dialog *dialog, int key);
     void (*destroy)(void *state);
-    const struct key_hint *hints; /* for the key bar; ends with a NULL label */
+    const struct key_hint *hints; /* shown below it; ends with a NULL label */
 };
 
 struct dialog *dialog_open(struct screen *screen, const char *title, const struct dialog_type *type,

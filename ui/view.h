@@ -8,6 +8,7 @@
 #ifndef UI_VIEW_H
 #define UI_VIEW_H
 
+#include "base/memory.h"
 #include "cli/cli.h"
 #include "ui/widgets/draw.h"
 #include "ui/widgets/input.h"
@@ -50,14 +51,16 @@ struct binding {
     int key;           /* 0 if only the palette offers it */
     const char *label; /* a word or two: "Edit" */
     const char *help;  /* one line: "Change the selected value" */
+    /* NULL for a key that the view's `key` takes, and that is here to be shown. */
     void (*run)(struct view *view);
     bool (*available)(struct view *view); /* NULL for always */
     unsigned flags;
 };
 
 enum leaving {
-    LEAVING_SUSPEND, /* Ctrl-Z: the process is about to stop */
-    LEAVING_EXIT,    /* quit, Ctrl-C, a signal or a hang-up; tasks are cancelled after this */
+    LEAVING_INTERRUPT, /* Ctrl-C: the user may yet decide to stay */
+    LEAVING_SUSPEND,   /* Ctrl-Z: the process is about to stop */
+    LEAVING_EXIT,      /* quit, a signal or a hang-up; tasks are cancelled after this */
 };
 
 /* Every function may be NULL. A type without `draw` only contributes global actions and hooks. */

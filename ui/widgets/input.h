@@ -42,6 +42,8 @@ struct key_name input_name(int key);
 bool input_is_text(int key);
 /* The arrow or named key that h, j, k, l, g or G stands for; any other key as it is. */
 int input_from_vi(int key);
+/* Moves a place from 0 to `last` as an arrow, a vi key, paging or the wheel does; or is false. */
+bool input_move(int key, int page_rows, int last, int *place);
 
 /* Gets the place within its area, and returns a key to be handled as if typed, or 0. */
 typedef int click_handler(void *context, int x, int y);

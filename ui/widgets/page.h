@@ -23,6 +23,8 @@ void page_add(struct page *page, enum style style, const char *format, ...) PRIN
 /* A paragraph beside a label. All of a page's labelled paragraphs line up. */
 void page_add_field(struct page *page, const char *label, enum style style, const char *format, ...)
     PRINTF_LIKE(4, 5);
+/* The message, marked as a failure. */
+void page_add_error(struct page *page, const struct error *error);
 /* An empty line, unless the page is empty or ends with one. */
 void page_add_gap(struct page *page);
 /* Drops the paragraphs and keeps the scroll position, so a page can be rebuilt for each frame. */

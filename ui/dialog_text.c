@@ -1,0 +1,73 @@
+/* Dialogs that show text: the pager, a failure, and a confirmation. */
+#include <stdlib.h>
+
+#include "ui/shell.h"
+
+enum {
+    PAGE_WIDTH = 76,
+    CONFIRM_WIDTH = 70,
+    NOTICE_WIDTH = 64,
+    NOTICE_ROWS = 8, /* what is longer gets the wider dialog */
+};
+
+static int text_height(void *state, int width)
+{
+    return page_height(state, width);
+}
+
+static void text_draw(void *state, struct rect area)
+{
+    page_draw(state, area);
+}
+
+static void text_destroy(void *state)
+{
+    page_free(state);
+    free(state);
+}
+
+static bool pager_key(void *state, struct dialog *dialog, int key)
+{
+    if (key == INPUT_ENTER || key == 'q' || key == '?')
+        dialog_close(dialog);
+    return page_key(state, key == ' ' ? INPUT_PAGE_DOWN : key);
+}
+
+void dialog_page(struct screen *screen, const char *title, struct page *page)
+{
+    static const struct key_hint hints[] = {{INPUT_ESCAPE, "Close"}, {0}};
+    static const struct dialog_type narrow = {NOTICE_WIDTH, text_height,  text_draw,
+                                              pager_key,    text_destroy, hints};
+    static const struct dialog_type wide = {PAGE_WIDTH, text_height,  text_draw,
+                                            pager_key,  text_destroy, hints};
+    bool brief = page_height(page, NOTICE_WIDTH) <= NOTICE_ROWS;
+    dialog_open(screen, title, brief ? &narrow : &wide, memory_copy(page, sizeof *page));
+    *page = (struct page){0};
+}
+
+void dialog_error(struct screen *screen, const char *title, const struct error *error)
+{
+    struct page page = {0};
+    page_add_error(&page, error);
+    dialog_page(screen, title, &page);
+}
+
+static bool confirm_key(void *state, struct dialog *dialog, int key)
+{
+    if (key == 'y' || key == 'Y')
+        dialog_submit(dialog, &(struct answer){0});
+    else if (key == 'n' || key == 'N')
+        dialog_close(dialog);
+    return page_key(state, key);
+}
+
+struct dialog *dialog_confirm(struct screen *screen, const char *title, const char *consequence,
+                              struct dialog_handler handler)
+{
+    static const struct key_hint hints[] = {{'y', "Yes, go ahead"}, {'n', "No"}, {0}};
+    static const struct dialog_type type = {CONFIRM_WIDTH, text_height,  text_draw,
+                                            confirm_key,   text_destroy, hints};
+    struct page *page = memory_alloc(1, sizeof *page);
+    page_add(page, STYLE_NORMAL, "%s", consequence);
+    return dialog_open_asking(screen, title, &type, page, handler);
+}
