@@ -9,6 +9,7 @@
 #ifndef DEVICE_DRIVER_H
 #define DEVICE_DRIVER_H
 
+#include "base/memory.h"
 #include "device/device.h"
 
 struct driver_item {
@@ -19,6 +20,14 @@ struct driver_item {
 
 enum {
     DRIVER_BATCH = 128
+};
+
+/* A drive's cyclic words, as PROFIdrive defines them. A speed of 4000h is its reference speed. */
+struct process_data {
+    uint16_t control_word;
+    int16_t setpoint;
+    uint16_t status_word;
+    int16_t actual_value;
 };
 
 struct driver {
@@ -54,6 +63,17 @@ struct driver {
     const struct param *(*poll_through)(struct device *device, const struct param *param);
     /* See device_farewell(). Never waits. */
     bool (*farewell)(struct device *device, struct buffer *out);
+
+    /*
+     * Sends the control word and setpoint, and fills in the other two. Both of these pass
+     * bus_permit_write(), and one thread at a time may call them beside the calls above. Where the
+     * bus repeats the words by itself, it sends zeros once `hold_ms` have passed without a new
+     * call.
+     */
+    enum status (*exchange)(struct device *device, struct process_data *data, int hold_ms,
+                            struct error *error);
+    /* Takes every enable away, so that a motor which still turns coasts, and gives up control. */
+    enum status (*release)(struct device *device, struct error *error);
 };
 
 void *device_driver_state(const struct device *device);

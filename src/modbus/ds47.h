@@ -87,6 +87,9 @@ size_t ds47_encode_response(const struct ds47_message *message, uint8_t out[DS47
 bool ds47_decode_request(const uint8_t *data, size_t size, struct ds47_message *message);
 bool ds47_decode_response(const uint8_t *data, size_t size, struct ds47_message *message);
 
+/* Whether an error number says that the parameter, or that element of it, does not exist. */
+bool ds47_error_is_absence(unsigned number);
+
 /* Bytes for each value; 0 for DS47_ZERO and for a format that is not known. */
 size_t ds47_format_size(uint8_t format);
 /* The number type, or TYPE_NONE. The formats that give only a width count as unsigned. */

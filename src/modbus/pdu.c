@@ -66,6 +66,11 @@ bool pdu_is_about_bits(uint8_t function)
            function == PDU_WRITE_COIL || function == PDU_WRITE_COILS;
 }
 
+bool pdu_is_gateway_exception(uint8_t exception)
+{
+    return exception == PDU_GATEWAY_NO_PATH || exception == PDU_GATEWAY_NO_ANSWER;
+}
+
 size_t pdu_data_size(uint8_t function, size_t count)
 {
     return pdu_is_about_bits(function) ? (count + 7) / 8 : 2 * count;

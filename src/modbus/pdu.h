@@ -59,6 +59,8 @@ struct pdu {
 const char *pdu_function_name(uint8_t function);
 bool pdu_is_read(uint8_t function);
 bool pdu_is_about_bits(uint8_t function);
+/* Whether it comes from a gateway, to say that no device has answered. */
+bool pdu_is_gateway_exception(uint8_t exception);
 /* The bytes that `count` of this function's bits or registers take. */
 size_t pdu_data_size(uint8_t function, size_t count);
 

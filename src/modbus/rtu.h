@@ -1,6 +1,6 @@
 /* Modbus on a serial line: an address, a PDU, and a CRC with its low byte first. Pure. */
-#ifndef MODBUS_RTU_H
-#define MODBUS_RTU_H
+#ifndef MODBUS_RTU_FRAME_H /* libmodbus has taken the plain name */
+#define MODBUS_RTU_FRAME_H
 
 #include "link/framing.h"
 #include "modbus/pdu.h"
