@@ -67,8 +67,12 @@ static enum status read_parameter(const struct uss_channel *channel, uint16_t nu
 }
 
 /* The value is the number of words that follow it, which only one place can satisfy. */
-static bool place_pzd_length(const struct uss_telegram *reply, unsigned *pzd_words)
+bool uss_reply_tells_pzd_length(const struct uss_telegram *reply, unsigned *pzd_words)
 {
+    struct pkw pkw;
+    if (!pkw_decode(reply->words, PKW_ADDRESS_WORDS, &pkw) || !pkw_reply_is_value(pkw.id) ||
+        pkw.number != USS_PZD_LENGTH_PARAMETER)
+        return false;
     for (size_t pkw_words = PKW_SHORT_WORDS; pkw_words <= PKW_LONG_WORDS; pkw_words++) {
         *pzd_words = reply->words[pkw_words - 1];
         if (pkw_words + *pzd_words == reply->word_count && *pzd_words <= USS_MOST_PZD_WORDS)
@@ -83,7 +87,7 @@ static enum status ask_drive(const struct uss_channel *channel, size_t word_coun
     struct uss_telegram reply;
     if (read_parameter(channel, USS_PZD_LENGTH_PARAMETER, word_count, &reply, error) != STATUS_OK)
         return error->status;
-    if (!place_pzd_length(&reply, &lengths->pzd_words))
+    if (!uss_reply_tells_pzd_length(&reply, &lengths->pzd_words))
         return error_set(error, STATUS_REFUSED,
                          "the drive's p%d does not fit its telegrams; switch it off and on, or "
                          "give its lengths with the link, as in ',pkw=4,pzd=2'",

@@ -34,4 +34,7 @@ struct uss_channel {
 enum status uss_detect_lengths(const struct uss_channel *channel, struct uss_lengths *lengths,
                                struct error *error);
 
+/* Whether this is a drive's reply with its PZD length, whoever asked. Pure. */
+bool uss_reply_tells_pzd_length(const struct uss_telegram *reply, unsigned *pzd_words);
+
 #endif

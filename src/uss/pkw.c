@@ -59,6 +59,11 @@ bool pkw_reply_is_double(uint8_t id)
     return id == PKW_DOUBLE || id == PKW_ELEMENT_DOUBLE;
 }
 
+bool pkw_reply_is_value(uint8_t id)
+{
+    return id == PKW_WORD || id == PKW_ELEMENT_WORD || pkw_reply_is_double(id);
+}
+
 bool pkw_answers(const struct pkw *request, const struct pkw *reply)
 {
     if (request->id == PKW_NO_REQUEST)
@@ -72,8 +77,8 @@ bool pkw_answers(const struct pkw *request, const struct pkw *reply)
     if (request->id == PKW_READ_ELEMENT_COUNT)
         return reply->id == PKW_ELEMENT_COUNT;
     /* The IDs with and without an index mean the same, so either may come back. */
-    bool is_word = reply->id == PKW_WORD || reply->id == PKW_ELEMENT_WORD;
-    if (!pkw_request_is_write(request->id))
-        return is_word || pkw_reply_is_double(reply->id);
-    return pkw_request_is_double(request->id) ? pkw_reply_is_double(reply->id) : is_word;
+    if (!pkw_reply_is_value(reply->id))
+        return false;
+    return !pkw_request_is_write(request->id) ||
+           pkw_request_is_double(request->id) == pkw_reply_is_double(reply->id);
 }

@@ -55,6 +55,7 @@ bool pkw_decode(const uint16_t *words, size_t word_count, struct pkw *pkw);
 
 bool pkw_request_is_write(uint8_t id);
 bool pkw_request_is_double(uint8_t id);
+bool pkw_reply_is_value(uint8_t id);
 bool pkw_reply_is_double(uint8_t id);
 /* Whether the number, the index and the reply ID all fit the request. */
 bool pkw_answers(const struct pkw *request, const struct pkw *reply);
