@@ -14,6 +14,7 @@ struct endpoint {
     int fd;                    /* non-blocking; readable when there is something to receive */
     char name[LINK_TEXT_SIZE]; /* see link_name() */
     uint32_t bitrate;          /* starts as the spec's; a backend that knows better changes it */
+    unsigned identity; /* for open() to set: when reconnecting, it finds its last value here */
     void *state;
 };
 
@@ -55,7 +56,8 @@ struct link_backend {
                         size_t *done, struct error *error);
     /* These two may be NULL. inspect() is called about once a second. */
     void (*inspect)(struct endpoint *endpoint, struct controller *controller);
-    enum status (*restart)(struct endpoint *endpoint, struct error *error);
+    enum status (*restart)(struct endpoint *endpoint, const struct link_spec *spec,
+                           struct error *error);
 };
 
 /* Plain read(2) and write(2) on `fd`. Read only once it has polled as readable. */
@@ -64,7 +66,6 @@ enum status endpoint_read(struct endpoint *endpoint, uint8_t *data, size_t capac
 enum status endpoint_write(struct endpoint *endpoint, const uint8_t *data, size_t size,
                            size_t *done, struct error *error);
 
-extern const struct link_backend socketcan_backend, slcan_backend, slcan_adapter_backend,
-    serial_backend, tcp_backend;
+extern const struct link_backend socketcan_backend, slcan_backend, slcan_adapter_backend;
 
 #endif

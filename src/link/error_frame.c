@@ -5,16 +5,6 @@
 
 #include "base/memory.h"
 
-/* Where an error frame keeps its details. */
-enum {
-    BYTE_CONTROLLER = 1,
-    BYTE_VIOLATION = 2,
-    BYTE_LOCATION = 3,
-    BYTE_TRANSCEIVER = 4,
-    BYTE_TRANSMIT_ERRORS = 6,
-    BYTE_RECEIVE_ERRORS = 7,
-};
-
 enum {
     CLASS_COUNTERS = 0x200, /* CAN_ERR_CNT, which headers before Linux 6.0 lack */
     WARNING_BITS = CAN_ERR_CRTL_RX_WARNING | CAN_ERR_CRTL_TX_WARNING,
@@ -54,31 +44,31 @@ static const struct finding {
     const char *remedy;
 } findings[] = {
     {CAN_ERR_BUSOFF, 0, 0, SEVERITY_FAULT, CONTROLLER_BUS_OFF, "bus-off", remedy_bus_off},
-    {CAN_ERR_TRX, BYTE_TRANSCEIVER, CAN_H_BITS, SEVERITY_FAULT, 0, "CAN_H is open or shorted",
+    {CAN_ERR_TRX, ERROR_BYTE_TRANSCEIVER, CAN_H_BITS, SEVERITY_FAULT, 0, "CAN_H is open or shorted",
      remedy_wiring},
-    {CAN_ERR_TRX, BYTE_TRANSCEIVER, CAN_L_BITS, SEVERITY_FAULT, 0, "CAN_L is open or shorted",
+    {CAN_ERR_TRX, ERROR_BYTE_TRANSCEIVER, CAN_L_BITS, SEVERITY_FAULT, 0, "CAN_L is open or shorted",
      remedy_wiring},
     {CAN_ERR_ACK, 0, 0, SEVERITY_WARNING, 0, "no acknowledge", remedy_acknowledge},
     {CAN_ERR_TX_TIMEOUT, 0, 0, SEVERITY_WARNING, 0, "transmission timed out", remedy_acknowledge},
-    {CAN_ERR_PROT, BYTE_VIOLATION, CAN_ERR_PROT_STUFF, SEVERITY_WARNING, 0, "stuff error",
+    {CAN_ERR_PROT, ERROR_BYTE_VIOLATION, CAN_ERR_PROT_STUFF, SEVERITY_WARNING, 0, "stuff error",
      remedy_garbled},
-    {CAN_ERR_PROT, BYTE_VIOLATION, CAN_ERR_PROT_FORM, SEVERITY_WARNING, 0, "form error",
+    {CAN_ERR_PROT, ERROR_BYTE_VIOLATION, CAN_ERR_PROT_FORM, SEVERITY_WARNING, 0, "form error",
      remedy_garbled},
-    {CAN_ERR_PROT, BYTE_VIOLATION, CAN_ERR_PROT_BIT | CAN_ERR_PROT_BIT0 | CAN_ERR_PROT_BIT1,
+    {CAN_ERR_PROT, ERROR_BYTE_VIOLATION, CAN_ERR_PROT_BIT | CAN_ERR_PROT_BIT0 | CAN_ERR_PROT_BIT1,
      SEVERITY_WARNING, 0, "bit error", remedy_bit},
-    {CAN_ERR_PROT, BYTE_VIOLATION, CAN_ERR_PROT_OVERLOAD, SEVERITY_WARNING, 0, "overload frame",
-     remedy_garbled},
-    {CAN_ERR_CRTL, BYTE_CONTROLLER, PASSIVE_BITS, SEVERITY_FAULT, CONTROLLER_PASSIVE,
+    {CAN_ERR_PROT, ERROR_BYTE_VIOLATION, CAN_ERR_PROT_OVERLOAD, SEVERITY_WARNING, 0,
+     "overload frame", remedy_garbled},
+    {CAN_ERR_CRTL, ERROR_BYTE_CONTROLLER, PASSIVE_BITS, SEVERITY_FAULT, CONTROLLER_PASSIVE,
      "controller is error-passive", remedy_errors},
-    {CAN_ERR_CRTL, BYTE_CONTROLLER, WARNING_BITS, SEVERITY_WARNING, CONTROLLER_WARNING,
+    {CAN_ERR_CRTL, ERROR_BYTE_CONTROLLER, WARNING_BITS, SEVERITY_WARNING, CONTROLLER_WARNING,
      "controller reached its warning level", remedy_errors},
-    {CAN_ERR_CRTL, BYTE_CONTROLLER, CAN_ERR_CRTL_RX_OVERFLOW, SEVERITY_WARNING, 0,
+    {CAN_ERR_CRTL, ERROR_BYTE_CONTROLLER, CAN_ERR_CRTL_RX_OVERFLOW, SEVERITY_WARNING, 0,
      "receive buffer overflowed", remedy_overflow},
-    {CAN_ERR_CRTL, BYTE_CONTROLLER, CAN_ERR_CRTL_TX_OVERFLOW, SEVERITY_WARNING, 0,
+    {CAN_ERR_CRTL, ERROR_BYTE_CONTROLLER, CAN_ERR_CRTL_TX_OVERFLOW, SEVERITY_WARNING, 0,
      "transmit buffer overflowed", remedy_acknowledge},
     {CAN_ERR_LOSTARB, 0, 0, SEVERITY_INFO, 0, "arbitration lost", NULL},
     {CAN_ERR_RESTARTED, 0, 0, SEVERITY_INFO, CONTROLLER_ACTIVE, "controller restarted", NULL},
-    {CAN_ERR_CRTL, BYTE_CONTROLLER, CAN_ERR_CRTL_ACTIVE, SEVERITY_INFO, CONTROLLER_ACTIVE,
+    {CAN_ERR_CRTL, ERROR_BYTE_CONTROLLER, CAN_ERR_CRTL_ACTIVE, SEVERITY_INFO, CONTROLLER_ACTIVE,
      "controller is error-active again", NULL},
 };
 
@@ -123,7 +113,7 @@ static bool holds(const struct finding *finding, const struct frame *frame)
 {
     /* Many drivers report a missing acknowledge only as a violation in its slot. */
     if (finding->class == CAN_ERR_ACK && (frame->id & CAN_ERR_PROT) &&
-        frame->data[BYTE_LOCATION] == CAN_ERR_PROT_LOC_ACK)
+        frame->data[ERROR_BYTE_LOCATION] == CAN_ERR_PROT_LOC_ACK)
         return true;
     return (frame->id & finding->class) &&
            (finding->bits == 0 || (frame->data[finding->byte] & finding->bits));
@@ -146,7 +136,7 @@ void error_frame_describe(const struct frame *frame, struct buffer *out)
         if (&findings[i] != worst && holds(&findings[i], frame))
             buffer_printf(out, "; %s", findings[i].text);
     }
-    uint8_t location = frame->data[BYTE_LOCATION];
+    uint8_t location = frame->data[ERROR_BYTE_LOCATION];
     if ((frame->id & CAN_ERR_PROT) && location < COUNT_OF(locations) && locations[location])
         buffer_printf(out, " (in the %s)", locations[location]);
 }
@@ -168,8 +158,8 @@ void error_frame_update_status(const struct frame *frame, struct link_status *st
         status->last_error = *frame;
     }
     if (frame->id & CLASS_COUNTERS) {
-        status->transmit_errors = frame->data[BYTE_TRANSMIT_ERRORS];
-        status->receive_errors = frame->data[BYTE_RECEIVE_ERRORS];
+        status->transmit_errors = frame->data[ERROR_BYTE_TRANSMIT_ERRORS];
+        status->receive_errors = frame->data[ERROR_BYTE_RECEIVE_ERRORS];
     }
     for (size_t i = 0; i < COUNT_OF(findings); i++) {
         if (findings[i].state != CONTROLLER_UNKNOWN && holds(&findings[i], frame)) {

@@ -5,6 +5,16 @@
 #include "base/buffer.h"
 #include "link/link.h"
 
+/* Where an error frame keeps its details. */
+enum {
+    ERROR_BYTE_CONTROLLER = 1,
+    ERROR_BYTE_VIOLATION = 2,
+    ERROR_BYTE_LOCATION = 3,
+    ERROR_BYTE_TRANSCEIVER = 4,
+    ERROR_BYTE_TRANSMIT_ERRORS = 6,
+    ERROR_BYTE_RECEIVE_ERRORS = 7,
+};
+
 /* "no acknowledge; controller is error-passive" */
 void error_frame_describe(const struct frame *frame, struct buffer *out);
 /* The usual cause of the worst thing in it, and what to check, in sentences. NULL if it is well. */

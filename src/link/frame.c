@@ -5,8 +5,7 @@
 #include "link/hex.h"
 
 enum {
-    STANDARD_ID_DIGITS = 3,
-    EXTENDED_ID_DIGITS = 8,
+
     /* ISO 11898-1: the bits from the start of frame to the CRC, which are stuffed, less the data.
      */
     STANDARD_STUFFED_BITS = 34,
@@ -21,9 +20,10 @@ struct frame_text frame_format(const struct frame *frame)
     struct frame_text result;
     char *at = result.text;
     if (frame->error)
-        at = hex_put(at, frame->id | CAN_ERR_FLAG, EXTENDED_ID_DIGITS);
+        at = hex_put(at, frame->id | CAN_ERR_FLAG, FRAME_EXTENDED_DIGITS);
     else
-        at = hex_put(at, frame->id, frame->extended ? EXTENDED_ID_DIGITS : STANDARD_ID_DIGITS);
+        at =
+            hex_put(at, frame->id, frame->extended ? FRAME_EXTENDED_DIGITS : FRAME_STANDARD_DIGITS);
     *at++ = '#';
     if (frame->remote) {
         *at++ = 'R';
@@ -39,12 +39,12 @@ struct frame_text frame_format(const struct frame *frame)
 
 static const char *scan_id(const char *text, struct frame *frame)
 {
-    size_t digits = hex_scan(text, EXTENDED_ID_DIGITS, &frame->id);
+    size_t digits = hex_scan(text, FRAME_EXTENDED_DIGITS, &frame->id);
     if (digits == 0 || text[digits] != '#')
         return NULL;
-    if (digits <= STANDARD_ID_DIGITS)
+    if (digits <= FRAME_STANDARD_DIGITS)
         return frame->id <= FRAME_STANDARD_ID_MAX ? text + digits + 1 : NULL;
-    if (digits != EXTENDED_ID_DIGITS || (frame->id & (CAN_EFF_FLAG | CAN_RTR_FLAG)))
+    if (digits != FRAME_EXTENDED_DIGITS || (frame->id & (CAN_EFF_FLAG | CAN_RTR_FLAG)))
         return NULL;
     frame->error = (frame->id & CAN_ERR_FLAG) != 0;
     frame->extended = !frame->error;

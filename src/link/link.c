@@ -1,11 +1,14 @@
 /* A link's life: opening, going down and coming up, settings, and closing. */
 #include <stdlib.h>
+#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/text.h"
 #include "link/private.h"
+#include "link/serial.h"
+#include "link/tcp.h"
 #include "link/wire.h"
 
 static const struct link_backend *backend_for(const struct link_spec *spec, bool serving)
@@ -18,7 +21,9 @@ static const struct link_backend *backend_for(const struct link_spec *spec, bool
         [LINK_REPLAY] = NULL,
         [LINK_SIM] = &wire_backend,
     };
-    return spec->kind == LINK_SLCAN && serving ? &slcan_adapter_backend : backends[spec->kind];
+    if (spec->kind == LINK_SLCAN && serving && strcmp(spec->target, "pty") == 0)
+        return &slcan_adapter_backend;
+    return backends[spec->kind];
 }
 
 static void link_free(struct link *link)
@@ -281,7 +286,7 @@ enum status link_restart(struct link *link, struct error *error)
     pthread_mutex_lock(&link->lock);
     enum status status = link_check_up(link, error);
     if (status == STATUS_OK)
-        status = link->backend->restart(&link->endpoint, error);
+        status = link->backend->restart(&link->endpoint, &link->line, error);
     if (status == STATUS_OK)
         link_inspect(link);
     pthread_mutex_unlock(&link->lock);

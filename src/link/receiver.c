@@ -47,9 +47,10 @@ static enum link_wake reconnect(struct link *link)
         return WAKE_STOP;
     pthread_mutex_lock(&link->lock);
     struct link_spec line = link->line;
+    struct endpoint endpoint = {
+        .fd = -1, .bitrate = line.bitrate, .identity = link->endpoint.identity};
     pthread_mutex_unlock(&link->lock);
 
-    struct endpoint endpoint = {.fd = -1, .bitrate = line.bitrate};
     text_copy(endpoint.name, sizeof endpoint.name, link->name);
     struct error error;
     if (link->backend->open(&line, link->serving, &endpoint, &error) != STATUS_OK) {

@@ -42,7 +42,8 @@ struct link_spec {
     int pkw_words;
     int pzd_words;
     bool listen_only; /* never transmit, not even an acknowledge where the adapter allows */
-    bool real_time;   /* not in the text: a replay plays by itself, as if it were happening now */
+    bool borrowed;  /* not in the text: an interface takes this rate and mode until it is closed */
+    bool real_time; /* not in the text: a replay plays by itself, as if it were happening now */
 };
 
 enum status link_spec_parse(const char *text, struct link_spec *spec, struct error *error);
