@@ -126,7 +126,7 @@ static enum status listen_at_each_rate(struct detector *detector, int duration_m
 /* Asks each node for its device type, at half of what the bus can carry. An abort will do too. */
 static enum status ask_all_nodes(struct detector *detector, struct error *error)
 {
-    for (unsigned node_id = 1; node_id <= CANOPEN_LAST_NODE; node_id++) {
+    for (unsigned node_id = NODE_ID_FIRST; node_id <= NODE_ID_LAST; node_id++) {
         struct frame request = {
             .id = COB_SDO_REQUEST + node_id, .size = FRAME_DATA_BYTES, .data = {0x40, 0x00, 0x10}};
         /* At the wrong rate nobody acknowledges, and sooner or later the queue is full. */
