@@ -22,6 +22,9 @@ struct node_status {
     int64_t heard_ns; /* its last frame; 0 if there was none */
 };
 
+/* STATUS_INVALID for a bus of another kind. The functions that can fail check this themselves. */
+enum status node_check_bus(const struct bus *bus, struct error *error);
+
 void node_get_status(struct bus *bus, unsigned node_id, struct node_status *status);
 
 /*

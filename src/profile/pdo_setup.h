@@ -1,0 +1,43 @@
+/*
+ * How a device's PDOs are set up: by the profile's own layouts where it has some, otherwise by the
+ * communication and mapping records. The values come from a source, so this serves a device, a
+ * recording and a backup alike.
+ */
+#ifndef PROFILE_PDO_SETUP_H
+#define PROFILE_PDO_SETUP_H
+
+#include "canopen/pdo.h"
+#include "profile/source.h"
+
+enum {
+    PDO_LACKING = -1, /* a setting that the device does not have, or that was not asked for */
+};
+
+struct pdo_setup {
+    struct pdo_id id;
+    const struct pdo_layout *layout; /* the profile's; NULL if the records gave it */
+    uint32_t cob_id;                 /* with its flags */
+    int transmission;
+    int inhibit_time; /* in steps of PDO_INHIBIT_STEP_US */
+    int event_timer_ms;
+    double rate; /* frames per second, by the profile's layout; otherwise NaN */
+    struct pdo_mapping mapping;
+    char problem[160]; /* if not empty, the mapping must not be used */
+};
+
+enum pdo_extent {
+    PDO_FOR_DECODING, /* only the identifier and mapping of the transmit PDOs that are enabled */
+    PDO_IN_FULL,
+};
+
+/* Fails only as the source does, and not for a refusal. The caller frees the array. */
+enum status pdo_setups_read(const struct profile *profile, const struct value_source *source,
+                            unsigned node_id, enum pdo_extent extent, struct pdo_setup **setups,
+                            size_t *count, struct error *error);
+/* Whether a write to the parameter may change what the transmit PDOs mean. */
+bool pdo_setups_follow(const struct profile *profile, const struct param *param);
+
+struct address object_address(struct sdo_object object);
+struct sdo_object address_object(struct address address);
+
+#endif
