@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "base/memory.h"
 #include "canopen/sdo_observer.h"
 #include "canopen/sdo_value.h"
 #include "device/bus_canopen.h"

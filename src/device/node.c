@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/memory.h"
 #include "canopen/pdo.h"
 #include "device/bus_canopen.h"
 
