@@ -11,9 +11,12 @@ static size_t unpack(const struct modbus_observation *seen, uint16_t cells[PDU_M
     size_t count = seen->request.count;
     if (count > PDU_MOST_READ_BITS || pdu_data_size(function, count) > carrier->size)
         return 0;
-    for (size_t i = 0; i < count; i++)
-        cells[i] = pdu_is_about_bits(function) ? carrier->data[i / 8] >> i % 8 & 1
-                                               : bigendian_get16(carrier->data + 2 * i);
+    for (size_t i = 0; i < count; i++) {
+        if (pdu_is_about_bits(function))
+            cells[i] = (carrier->data[i / 8] & 1U << i % 8) != 0;
+        else
+            cells[i] = bigendian_get16(carrier->data + 2 * i);
+    }
     return count;
 }
 

@@ -29,7 +29,7 @@ static size_t place_of(const struct register_layout *layout, size_t word)
 
 static uint16_t in_byte_order(const struct register_layout *layout, uint16_t word)
 {
-    return layout->swap_bytes ? (uint16_t)(word << 8 | word >> 8) : word;
+    return layout->swap_bytes ? __builtin_bswap16(word) : word;
 }
 
 struct value registers_decode(const struct register_layout *layout, const uint16_t *registers)
