@@ -99,9 +99,9 @@ static enum status read_process_word(struct drive *drive, struct job *job, struc
                                      struct error *error)
 {
     struct uss_drive *uss = drive->channel_state;
-    struct pkw none = {.id = PKW_NO_REQUEST};
     struct pkw reply;
-    if (uss_master_request(uss->master, job, uss->address, &none, 0, &reply, error) != STATUS_OK)
+    if (uss_master_request(uss->master, job, uss->address, &pkw_no_request, 0, &reply, error) !=
+        STATUS_OK)
         return error->status;
     size_t word = item->param->address.number - SINAMICS_STATUS_WORD;
     if (word >= atomic_load(&uss->process_count))

@@ -9,6 +9,8 @@ enum {
     PAGE_SIZE = 2000,
 };
 
+const struct pkw pkw_no_request = {.id = PKW_NO_REQUEST};
+
 /* The page index is number / 2000 with its bits shuffled. This is where each bit goes. */
 static const uint8_t page_bits[] = {0x80, 0x10, 0x20, 0x40, 0x04};
 

@@ -48,6 +48,8 @@ struct pkw {
     uint32_t value;
 };
 
+extern const struct pkw pkw_no_request;
+
 /* Fills `word_count` words, 2 to 4, with the value at their end. */
 void pkw_encode(const struct pkw *pkw, uint16_t *words, size_t word_count);
 /* Reads 1 to 4 words; those missing count as 0. False if they name no possible parameter. */
