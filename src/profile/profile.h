@@ -3,7 +3,8 @@
  * each field under the key of the same name.
  *
  * A profile owns all that it points to and never changes once loaded, so any thread may read it.
- * Text that the file did not give is NULL.
+ * Text is printable UTF-8, and NULL where the file gave none; a parameter always has a label and a
+ * group.
  */
 #ifndef PROFILE_PROFILE_H
 #define PROFILE_PROFILE_H
@@ -21,6 +22,7 @@
 struct action;
 struct expr;
 struct param;
+struct profile;
 
 struct label {
     const char *text[LANGUAGE_COUNT];
@@ -49,6 +51,7 @@ struct error_entry {
     const char *key; /* as people write it: "06090031h", "F01910", "AScalErr", "81xxh" */
     bool numbered;   /* false for a display text */
     bool is_class;   /* has x for some digits, and stands for all of first..last */
+    bool hexadecimal;
     uint32_t first;
     uint32_t last;
     enum severity severity;
@@ -117,7 +120,8 @@ enum access {
 enum notation {
     NOTATION_DECIMAL,
     NOTATION_HEX,
-    NOTATION_LINK, /* a connection to another parameter: r0722.2 */
+    NOTATION_LINK,       /* a connection to a bit of another parameter: r0722.2, 0 or 1 */
+    NOTATION_VALUE_LINK, /* a connection to its value: r0755[0], 0 or 100% */
 };
 
 /* The bytes of a Modbus value as they travel, A being the most significant. */
@@ -134,13 +138,26 @@ enum fault_list {
     FAULT_LIST_HISTORY,
 };
 
+/* The words that profiles use, in the order of each enum and ending with NULL. */
+extern const char *const role_names[];
+extern const char *const access_names[];
+extern const char *const notation_names[];
+extern const char *const word_order_names[];
+extern const char *const fault_list_names[];
+
 const char *role_name(enum role role);
 const char *access_name(enum access access);
 
+enum {
+    RESTORE_ORDER_SCALING = 20, /* of what others take their unit or decimals from */
+    RESTORE_ORDER_USUAL = 50,
+};
+
 /* One addressable entry. An array has one for each element, and a twin one for each address. */
 struct param {
-    size_t index;     /* in the profile's `params` */
-    const char *name; /* "torque", "fault_code[3]"; a twin shares its primary's */
+    const struct profile *profile; /* NULL for an undescribed address */
+    size_t index;                  /* in the profile's `params` */
+    const char *name;              /* "torque", "fault_code[3]"; a twin shares its primary's */
     struct label label;
     const char *group;
     const char *help;
@@ -227,7 +244,7 @@ struct profile {
     const char *id;   /* "hbm-t12": the file's name without folder and extension */
     const char *path; /* as it was opened */
     const char *name;
-    const char *driver;
+    const char *driver;   /* NULL for a fragment, which is only there to be included */
     const char *simulate; /* the simulator's model, or NULL for plain storage */
     bool from_eds;
     bool generic; /* tried only after every specific profile */
@@ -275,6 +292,9 @@ const struct error_table *profile_find_errors(const struct profile *profile, con
 /* The exact entry, or else the narrowest class that holds the code, or NULL. */
 const struct error_entry *error_table_find(const struct error_table *table, uint32_t code);
 const struct code *enumeration_find(const struct enumeration *enumeration, int64_t number);
+/* Also finds a code that is written as the value's bit pattern. `enumeration` may be NULL. */
+const struct code *enumeration_find_value(const struct enumeration *enumeration,
+                                          const struct value *value);
 /* By name or by number. */
 const struct bit_field *bit_table_find(const struct bit_table *table, const char *name);
 uint64_t bit_field_get(const struct bit_field *field, uint64_t bits);
