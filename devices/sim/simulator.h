@@ -1,10 +1,9 @@
 /*
  * Simulated devices, which sit at the far end of a link and speak its wire protocol.
  *
- *   simulator.c  the entry points        unit.c   one device: power, the write mishaps
- *   port.c       a link and its thread   store.c  its values, from the profile
- *   wire.c       frames on their way     model.h  what a kind of device does besides storing
- *   shaft.c      what they all measure   server.h how it speaks one fieldbus
+ * A port serves a segment on a link. A segment is the units that share a wire. A unit has a store
+ * of values made from its profile, a model for its behaviour, a server for its fieldbus, and a
+ * plight: the mishaps that have befallen it. All units sit on one shaft.
  */
 #ifndef DEVICES_SIM_SIMULATOR_H
 #define DEVICES_SIM_SIMULATOR_H

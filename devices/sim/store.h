@@ -9,6 +9,7 @@
 #define DEVICES_SIM_STORE_H
 
 #include "devices/sim/unit.h"
+#include "profile/source.h"
 
 enum sim_memory {
     SIM_RAM,
@@ -20,6 +21,8 @@ enum sim_memory {
 /* Gives every entry the profile's default, or else a value that it would accept. */
 void sim_store_create(struct sim_unit *unit);
 void sim_store_free(struct sim_unit *unit);
+/* Makes all of RAM the factory's values, and the ROM's. */
+void sim_store_leave_factory(struct sim_unit *unit);
 /* Adds an entry that the profile lacks, or returns the one that it has. */
 const struct param *sim_define(struct sim_unit *unit, struct address address, enum value_type type,
                                enum access access);
@@ -37,6 +40,8 @@ enum sim_result sim_store_check(struct sim_unit *unit, const struct param *param
 /* RAM, in the type and scale of `param`, which may be a twin. The caller clears the copy. */
 struct value sim_value(struct sim_unit *unit, const struct param *param);
 void sim_put(struct sim_unit *unit, const struct param *param, const struct value *value);
+/* Holds an entry at its present value, whatever sim_put() is given from now on; or lets it go. */
+void sim_pin(struct sim_unit *unit, const struct param *param, bool pinned);
 /* The same quantity in the type and scale of another of its addresses. The caller clears it. */
 struct value sim_convert(struct sim_unit *unit, const struct param *from, const struct value *value,
                          const struct param *to);
@@ -54,9 +59,13 @@ bool sim_is(const struct sim_unit *unit, const struct param *param, const char *
 /* Copies the writable entries that `chosen` picks, or all of them for NULL. */
 void sim_copy(struct sim_unit *unit, enum sim_memory from, enum sim_memory to,
               bool (*chosen)(const struct param *param));
+void sim_copy_entry(struct sim_unit *unit, const struct param *param, enum sim_memory from,
+                    enum sim_memory to);
 /* One entry's value in one memory, in its primary's type. */
 struct value *sim_cell(struct sim_unit *unit, const struct param *param, enum sim_memory memory);
 
+/* RAM, for what takes values from a source. */
+struct value_source sim_source(struct sim_unit *unit);
 /* Evaluate a profile's expression on RAM. NULL holds; what fails does not, and is NaN. */
 bool sim_holds(struct sim_unit *unit, const struct expr *expr);
 double sim_evaluate(struct sim_unit *unit, const struct expr *expr);

@@ -65,8 +65,8 @@ struct sim_unit {
     const struct sim_server *server;
     void *server_state; /* likewise */
     struct sim_store *store;
-    struct sim_plight *plight;
-    struct sim_wire *wire;
+    struct sim_plight *plight; /* the core's own, like the medium */
+    struct sim_medium *medium;
 };
 
 /* The settings of the model, the server and the core. Options are known from create() on. */
@@ -83,10 +83,21 @@ enum sim_result sim_read(struct sim_unit *unit, const struct param *param, struc
 enum sim_result sim_write(struct sim_unit *unit, const struct param *param,
                           const struct value *value);
 
+/* The same for process data, which the write mishaps neither count nor touch. */
+enum sim_result sim_write_process_data(struct sim_unit *unit, const struct param *param,
+                                       const struct value *value);
+
+/* The rate at which it listens: its own, or else the link's. 0 if neither is known. */
+uint32_t sim_bitrate(const struct sim_unit *unit);
+/* The `serial` setting, or a number made from the address that it started with. */
+uint32_t sim_serial_number(const struct sim_unit *unit);
+
 /* Restarts it as a power cycle does, once the present request has been answered. */
 void sim_restart(struct sim_unit *unit);
 
 /* From 0 up to 1, in a sequence that the unit's name and its `seed` setting decide. */
 double sim_random(struct sim_unit *unit);
+/* From -1 to 1, for a measurement. It depends on the time, and leaves that sequence alone. */
+double sim_noise(const struct sim_unit *unit);
 
 #endif

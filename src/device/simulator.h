@@ -14,6 +14,7 @@ struct mishap {
     const char *name;  /* static: "rotor-overtemperature" */
     const char *label; /* static */
     bool lasting;      /* stays until it is switched off */
+    bool option;       /* no mishap, but a variant or a test signal */
     bool active;
 };
 
@@ -25,6 +26,8 @@ struct simulator {
     const char *const *demo_links;
     /* Of every device that this process simulates. The caller frees the array. */
     struct mishap *(*mishaps)(size_t *count);
+    /* The same, with the options. */
+    struct mishap *(*settings)(size_t *count);
     /* `device` is as in a mishap, or a bare address. `setting` is "NAME", "NAME=off" or "NAME=N".
      */
     enum status (*inject)(const char *device, const char *setting, struct error *error);
