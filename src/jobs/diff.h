@@ -1,0 +1,52 @@
+/* What differs between two backups, of which one may just have been read from a device. */
+#ifndef JOBS_DIFF_H
+#define JOBS_DIFF_H
+
+#include "jobs/backup.h"
+
+/* It points into both backups. */
+struct difference {
+    const struct param *param;
+    const struct backup_entry *left; /* NULL where that side has no line for it */
+    const struct backup_entry *right;
+};
+
+struct diff {
+    const struct backup *left;
+    const struct backup *right;
+    ARRAY_OF(struct difference) rows; /* by address */
+    size_t compared;
+};
+
+enum diff_extent {
+    DIFF_BOTH,   /* a value that only one side has is a difference */
+    DIFF_RIGHT,  /* only what the right side holds is compared: a file against a device */
+    DIFF_COMMON, /* only what both hold: against the factory values */
+};
+
+/* Compares what a restore could write. A COB-ID that follows the node ID on both sides is equal. */
+struct diff diff_make(const struct backup *left, const struct backup *right,
+                      enum diff_extent extent);
+void diff_free(struct diff *diff);
+/* One side of a row in words, with its unit. */
+void diff_show(const struct backup *side, const struct backup_entry *entry, enum language language,
+               struct buffer *out);
+
+/* The factory values that the profile knows, for the device that `model` is of. */
+struct backup *diff_factory_values(const struct backup *model);
+
+/*
+ * STATUS_INVALID if the two are of different kinds of device. Another serial number, firmware,
+ * variant or address is a note to `job`.
+ */
+enum status diff_check_kind(const struct backup *device, const struct backup *file, struct job *job,
+                            struct error *error);
+/*
+ * Loads a file that is meant for a device, and reads the device beside it. A device that is known
+ * only by a generic profile is replaced on the bench by one with the file's. The kind is checked
+ * before the bulk is read.
+ */
+enum status diff_load_pair(struct device **device, struct job *job, const char *path,
+                           struct backup **present, struct backup **file, struct error *error);
+
+#endif
