@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "canopen/pdo.h"
 #include "device/bus_canopen.h"
+#include "profile/pdo_setup.h"
 
 enum {
     LONGEST_PERIOD_MS = UINT16_MAX, /* as for the timers in the object dictionary */
@@ -26,6 +27,26 @@ void node_get_status(struct bus *bus, unsigned node_id, struct node_status *stat
         .boot_count = monitor.boot_count,
         .heard_ns = monitor.heard_ns,
     };
+}
+
+bool node_is_there(const struct node_status *status, int64_t since_ns)
+{
+    return status->heard_ns >= since_ns || status->heartbeat_ms > 0;
+}
+
+enum status node_read_number(struct device *device, struct job *job, struct sdo_object object,
+                             enum value_type type, uint32_t *number, struct error *error)
+{
+    const struct param *param = NULL;
+    struct value value = {0};
+
+    if (device_resolve_address(device, job, object_address(object), type, &param, error) !=
+            STATUS_OK ||
+        device_read(device, job, param, &value, error) != STATUS_OK)
+        return error->status;
+    *number = (uint32_t)value_from_bits(type, value.bits).bits;
+    value_clear(&value);
+    return STATUS_OK;
 }
 
 double node_sync_period_ms(struct bus *bus)

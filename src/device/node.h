@@ -26,6 +26,12 @@ struct node_status {
 enum status node_check_bus(const struct bus *bus, struct error *error);
 
 void node_get_status(struct bus *bus, unsigned node_id, struct node_status *status);
+/* Whether it has been heard since then, or its heartbeat is not overdue. */
+bool node_is_there(const struct node_status *status, int64_t since_ns);
+
+/* A number in the object dictionary. `type` serves where the profile does not describe it. */
+enum status node_read_number(struct device *device, struct job *job, struct sdo_object object,
+                             enum value_type type, uint32_t *number, struct error *error);
 
 /*
  * Sends an NMT command to a node or to NODE_ID_ALL, and logs it. What can cut the link, lose
