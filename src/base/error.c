@@ -19,6 +19,7 @@ static enum status start(struct error *error, enum status status, struct buffer 
     error->status = status;
     error->code_table = NULL;
     error->code = 0;
+    error->code_explained = false;
     return take_message(error, message);
 }
 
@@ -75,6 +76,13 @@ enum status error_attach_code(struct error *error, const char *table, uint32_t c
 {
     error->code_table = table;
     error->code = code;
+    return error->status;
+}
+
+enum status error_after_writes(struct error *error)
+{
+    if (status_exit_code(error->status) == status_exit_code(STATUS_INVALID))
+        error->status = STATUS_MISMATCH;
     return error->status;
 }
 

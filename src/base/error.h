@@ -8,6 +8,7 @@
 #ifndef BASE_ERROR_H
 #define BASE_ERROR_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
@@ -35,6 +36,7 @@ struct error {
     /* For a refusal: the device's code, and the profile's error table that puts it in words. */
     const char *code_table; /* static, or NULL */
     uint32_t code;
+    bool code_explained;
     char message[ERROR_MESSAGE_SIZE];
 };
 
@@ -50,6 +52,9 @@ enum status error_wrap(struct error *error, const char *format, ...) PRINTF_LIKE
 enum status error_append(struct error *error, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Attaches the device's own code to a refusal that has just been set. */
 enum status error_attach_code(struct error *error, const char *table, uint32_t code);
+
+/* Exit code 2 promises that nothing was written: once something was, this makes it a 4. */
+enum status error_after_writes(struct error *error);
 
 /* The process's exit code for a status, as fieldtop(1) lists them. */
 int status_exit_code(enum status status);

@@ -135,6 +135,38 @@ size_t text_next_character(const char *text, size_t length, uint32_t *character)
     return 0;
 }
 
+static size_t character_width(uint32_t character)
+{
+    static const struct {
+        uint32_t first;
+        uint32_t last;
+        size_t width;
+    } ranges[] = {
+        {0x0300, 0x036F, 0}, {0x1100, 0x115F, 2}, {0x2E80, 0xA4CF, 2},   {0xAC00, 0xD7A3, 2},
+        {0xF900, 0xFAFF, 2}, {0xFF00, 0xFF60, 2}, {0x1F300, 0x1F64F, 2}, {0x20000, 0x3FFFD, 2},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(ranges) && character >= ranges[i].first; i++) {
+        if (character <= ranges[i].last)
+            return ranges[i].width;
+    }
+    return 1;
+}
+
+size_t text_width(const char *text, size_t length)
+{
+    size_t width = 0;
+
+    for (size_t place = 0; place < length;) {
+        uint32_t character = 0;
+        size_t size = text_next_character(text + place, length - place, &character);
+
+        width += size > 0 ? character_width(character) : 1;
+        place += size > 0 ? size : 1;
+    }
+    return width;
+}
+
 void text_add_character(struct buffer *buffer, uint32_t character)
 {
     size_t extra = COUNT_OF(utf8_forms) - 1;

@@ -29,6 +29,8 @@ size_t text_distance(const char *left, const char *right);
 
 /* The length of the valid UTF-8 character at `text`, or 0 if there is none. */
 size_t text_next_character(const char *text, size_t length, uint32_t *character);
+/* The columns that it takes on a terminal: none for a combining mark, two for a wide character. */
+size_t text_width(const char *text, size_t length);
 void text_add_character(struct buffer *buffer, uint32_t character);
 /*
  * Adds foreign bytes as harmless UTF-8: control and direction characters become \xNN or \uNNNN,

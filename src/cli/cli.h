@@ -5,6 +5,7 @@
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
 
+#include "base/memory.h"
 #include "device/device.h"
 #include "device/simulator.h"
 
@@ -19,9 +20,9 @@ struct cli_option {
 
 /* Sets of options that commands share. --json, --yes, --read-only and the like are always there. */
 enum cli_takes {
-    TAKES_LINK = 1 << 0,    /* -l, -m */
+    TAKES_LINK = 1 << 0,    /* -l */
     TAKES_PROFILE = 1 << 1, /* -p */
-    TAKES_ADDRESS = 1 << 2, /* -a, -d */
+    TAKES_ADDRESS = 1 << 2, /* -a, or -m and -d */
     TAKES_DEVICE = TAKES_LINK | TAKES_PROFILE | TAKES_ADDRESS,
 };
 
@@ -79,6 +80,10 @@ enum language cli_language(const struct cli *cli);
 /* Cancelled by Ctrl-C, SIGTERM and SIGHUP. It asks on the terminal, and honours --yes. */
 struct job *cli_job(struct cli *cli);
 struct bench *cli_bench(struct cli *cli);
+/* Warnings and faults on the bench go to stderr as they happen, unless the command reports them. */
+void cli_mute_events(struct cli *cli);
+/* Whether somebody is there to be asked: a terminal, and no --yes. */
+bool cli_is_attended(const struct cli *cli);
 
 /* -l, or FIELDTOP_LINK; for commands that must not open it as it stands. */
 enum status cli_link_text(const struct cli *cli, const char **text, struct error *error);
@@ -87,5 +92,9 @@ enum status cli_bus(struct cli *cli, struct bus **bus, struct error *error);
 enum status cli_profile(struct cli *cli, const struct profile **profile, struct error *error);
 /* The one device that the options name, identified unless -p was given. */
 enum status cli_device(struct cli *cli, struct device **device, struct error *error);
+/* --type; TYPE_NONE if it was not given. */
+enum status cli_type(const struct cli *cli, enum value_type *type, struct error *error);
+/* Fills in the request's bench and simulator, and runs the screen until the user quits. */
+enum status cli_screen(struct cli *cli, struct screen_request *request, struct error *error);
 
 #endif

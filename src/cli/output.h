@@ -4,8 +4,11 @@
 
 #include <jansson.h>
 
+#include "base/memory.h"
 #include "device/device.h"
 
+/* Takes a progress line off the terminal. Whoever prints by other means calls this first. */
+void output_begin(void);
 /* Prints one line, and releases the object. */
 void output_json(json_t *object);
 /* Foreign text as a JSON string, and NULL as null. */
@@ -29,8 +32,7 @@ void table_end_row(struct table *table);
 /* Prints it to stdout, and empties it. */
 void table_print(struct table *table);
 
-/* Prints a paragraph to stdout, made printable, indented and wrapped to the terminal or 80 columns.
- */
+/* Prints a paragraph: printable, indented, and wrapped to the terminal or to 80 columns. */
 void output_paragraph(size_t indent, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #endif

@@ -34,8 +34,9 @@ const struct bench_options *bench_get_options(const struct bench *bench);
 struct catalog *bench_catalog(struct bench *bench);
 struct event_log *bench_events(struct bench *bench);
 struct journal *bench_journal(struct bench *bench);
-/* Becomes readable when devices, readings or events have changed. Read it to clear it. */
+/* Is readable from a change of devices, readings or events until bench_take_change(). */
 int bench_change_fd(const struct bench *bench);
+void bench_take_change(struct bench *bench);
 void bench_changed(struct bench *bench);
 
 /* Opens the link, or returns the bus that already has it. Sends nothing. */

@@ -35,6 +35,9 @@ enum status bus_permit_write(const struct bus *bus, struct error *error);
 /* Adds an event of the bus as a whole. `remedy` may be NULL. Safe in a tap. */
 void bus_report(struct bus *bus, enum event_kind kind, enum severity severity, const char *remedy,
                 const char *format, ...) PRINTF_LIKE(5, 6);
+/* The same, for something that happened at a known time. */
+void bus_report_at(struct bus *bus, int64_t time_ns, enum event_kind kind, enum severity severity,
+                   const char *remedy, const char *text);
 
 /* Notes that traffic came from an address, so that a scan or the screen can add it. Safe in a tap.
  */

@@ -31,6 +31,9 @@ struct subscription;
 struct subscription *device_subscribe(struct device *device, const struct param *const *params,
                                       size_t count, int poll_ms, sample_callback *callback,
                                       void *context);
+/* Keeps the status words and fault codes fresh, and with them the device's health and events. */
+struct subscription *device_watch_health(struct device *device, int poll_ms);
+/* Does nothing with NULL. A subscription must end before the bench does. */
 void device_unsubscribe(struct subscription *subscription);
 
 /*

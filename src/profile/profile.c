@@ -109,6 +109,13 @@ bool param_is_writable(const struct param *param)
            param->role != ROLE_STATUS && param->role != ROLE_IDENTITY;
 }
 
+bool param_rescales(const struct param *written, const struct param *param)
+{
+    written = param_primary(written);
+    return (param->unit_from || param->decimals_from) &&
+           (written->changes_all || written == param->unit_from || written == param->decimals_from);
+}
+
 struct value param_default(const struct param *param, unsigned node_id)
 {
     if (param->follows_node_id && type_is_integer(param->factory.type))

@@ -306,6 +306,8 @@ bool bit_field_is_unhealthy(const struct bit_field *field, uint64_t bits);
 const struct param *param_primary(const struct param *param);
 /* By role and access. */
 bool param_is_writable(const struct param *param);
+/* Whether a write to `written` may change the unit or the decimals of `param`. */
+bool param_rescales(const struct param *written, const struct param *param);
 /* The factory value for a device at `node_id`: a copy, of TYPE_NONE if not known. */
 struct value param_default(const struct param *param, unsigned node_id);
 /* An entry for an address that no profile describes. The caller gives it a name. */
