@@ -18,6 +18,7 @@ struct sim_canopen_habits {
     bool no_block_transfer;
     bool anonymous_aborts; /* for an object that it lacks, the abort carries index 0 */
     bool unlocked_pdos;    /* a valid PDO takes a new COB-ID or inhibit time */
+    bool sends_pdo1_on_start;
     bool lss;
     bool lss_reboots; /* takes up a new node ID as soon as it leaves the configuration mode */
     uint32_t aborts[SIM_RESULT_COUNT];

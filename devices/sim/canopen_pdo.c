@@ -61,11 +61,14 @@ static void plan(struct sim_unit *unit, struct sim_pdo pdo, const struct sim_pdo
 {
     if (cob_id_of(unit, &pdo) & COB_ID_INVALID)
         return;
+    pdo.owed = pdo.transmits && pdo.number == 1 && sim_node(unit)->habits->sends_pdo1_on_start;
     for (size_t i = 0; i < old_count; i++) {
         if (record_index(&old[i]) == record_index(&pdo) && old[i].layout == pdo.layout)
             pdo = old[i];
     }
     plan_triggers(unit, &pdo);
+    if (pdo.owed)
+        pdo.check_ns = unit->now_ns;
     *ARRAY_PUSH(&sim_node(unit)->pdos) = pdo;
 }
 
@@ -182,7 +185,7 @@ void sim_pdo_hear(struct sim_unit *unit, const struct frame *frame)
 static int64_t due_ns(const struct sim_pdo *pdo)
 {
     int64_t time_ns = sim_sooner(pdo->period_ns > 0 ? pdo->timer_ns : CLOCK_NEVER,
-                                 pdo->on_change ? pdo->check_ns : CLOCK_NEVER);
+                                 pdo->on_change || pdo->owed ? pdo->check_ns : CLOCK_NEVER);
     return time_ns > pdo->inhibited_until_ns ? time_ns : pdo->inhibited_until_ns;
 }
 
@@ -207,6 +210,7 @@ int64_t sim_pdo_tick(struct sim_unit *unit)
         unit->now_ns = in_reach ? due_ns(pdo) : now_ns;
         bool timed = pdo->period_ns > 0 && pdo->timer_ns <= unit->now_ns;
         transmit(unit, pdo, !timed);
+        pdo->owed = false;
         if (timed)
             pdo->timer_ns = unit->now_ns + pdo->period_ns;
         pdo->check_ns = unit->now_ns + CHANGE_CHECK_MS * NS_PER_MS;

@@ -39,6 +39,8 @@ struct sim_model {
     enum sim_result (*write)(struct sim_unit *unit, const struct param *param, struct value *value);
     /* After it was stored: acts on it. */
     void (*written)(struct sim_unit *unit, const struct param *param);
+    /* The decimal places that a twin has beyond those which the profile gives it. */
+    int (*twin_decimals)(struct sim_unit *unit, const struct param *twin);
 
     /* CANopen only; see also canopen.h. */
     void (*nmt)(struct sim_unit *unit, enum sim_nmt_state state);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "devices/sim/model.h"
 #include "devices/sim/store.h"
 #include "profile/display.h"
 #include "profile/expr.h"
@@ -64,6 +65,8 @@ static struct scaling scaling_of(struct sim_unit *unit, const struct param *para
     struct error error;
     /* Even after a failure the scaling is usable, as raw. */
     (void)param_scaling(param, &source, &scaling, &error);
+    if (param->primary && unit->model->twin_decimals)
+        scaling.shift += unit->model->twin_decimals(unit, param);
     return scaling;
 }
 
@@ -97,6 +100,9 @@ struct value sim_convert(struct sim_unit *unit, const struct param *from, const 
 {
     if (from == to || !type_is_number(value->type) || !type_is_number(to->type))
         return value_copy(value);
+    if (to->special && type_is_integer(value->type) &&
+        enumeration_find(to->special, value_integer(value)))
+        return nearest(to->type, value_double(value));
     struct scaling source = scaling_of(unit, from);
     struct scaling target = scaling_of(unit, to);
     bool same_scale = source.shift == target.shift && source.factor == target.factor &&

@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/ini_batch.h"
 #include "base/limits.h"
+#include "base/number.h"
 #include "base/text.h"
 #include "base/textfile.h"
 #include "base/words.h"
@@ -360,4 +361,17 @@ const char *ini_get(const struct ini_section *section, const char *key)
     const struct ini_entry *entry = ini_find(section, key);
 
     return entry ? entry->value : NULL;
+}
+
+enum status ini_check_format(const struct ini_entry *format, int newest, struct error *error)
+{
+    int64_t number;
+
+    if (number_parse_integer(format->value, 1, INT32_MAX, &number, error) != STATUS_OK)
+        return error_wrap(error, "format");
+    if (number > newest)
+        return error_set(error, STATUS_INVALID,
+                         "format %d needs a newer fieldtop: this one reads up to format %d",
+                         (int)number, newest);
+    return STATUS_OK;
 }

@@ -55,6 +55,9 @@ const struct ini_section *ini_find_section(const struct ini *ini, const char *ki
 const struct ini_entry *ini_find(const struct ini_section *section, const char *key);
 const char *ini_get(const struct ini_section *section, const char *key);
 
+/* Checks a file's `format` key against the newest format that this program knows. */
+enum status ini_check_format(const struct ini_entry *format, int newest, struct error *error);
+
 /*
  * Writing. Any value that fits in LIMIT_LINE_BYTES reads back the same. A key must not hold `=`,
  * nor start as a comment or a header does. `name` and `comment` may be NULL.

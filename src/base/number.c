@@ -277,6 +277,14 @@ bool number_parse_switch(const char *text, bool *on)
     return false;
 }
 
+double number_round_digits(double number, int digits)
+{
+    struct number_text rounded;
+
+    snprintf(rounded.text, sizeof rounded.text, "%.*g", digits, number);
+    return strtod(rounded.text, NULL);
+}
+
 /* The program leaves LC_NUMERIC as "C", so printf() and strtod() agree on the point. */
 static struct number_text format_shortest(double number, bool single)
 {

@@ -35,6 +35,9 @@ enum status number_parse_bitrate(const char *text, uint32_t *bitrate, struct err
 /* on, yes, true, 1 and their opposites. */
 bool number_parse_switch(const char *text, bool *on);
 
+/* To so many significant digits. */
+double number_round_digits(double number, int digits);
+
 struct number_text {
     char text[48];
 };

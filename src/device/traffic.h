@@ -12,7 +12,8 @@
 #include "device/device.h"
 
 enum {
-    TRAFFIC_NO_ADDRESS = -1
+    TRAFFIC_NO_ADDRESS = -1,
+    TRAFFIC_ADDRESSES = 256,
 };
 
 enum traffic_access {

@@ -151,6 +151,12 @@ enum severity error_frame_severity(const struct frame *frame)
     return worst_finding(frame)->severity;
 }
 
+bool error_frame_is_overrun(const struct frame *frame)
+{
+    return frame->error && (frame->id & CAN_ERR_CRTL) &&
+           (frame->data[ERROR_BYTE_CONTROLLER] & CAN_ERR_CRTL_RX_OVERFLOW);
+}
+
 void error_frame_update_status(const struct frame *frame, struct link_status *status)
 {
     if (error_frame_severity(frame) > SEVERITY_INFO) {

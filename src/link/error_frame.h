@@ -20,6 +20,8 @@ void error_frame_describe(const struct frame *frame, struct buffer *out);
 /* The usual cause of the worst thing in it, and what to check, in sentences. NULL if it is well. */
 const char *error_frame_remedy(const struct frame *frame);
 enum severity error_frame_severity(const struct frame *frame);
+/* Whether it says that the controller missed frames. */
+bool error_frame_is_overrun(const struct frame *frame);
 /* Counts it, and takes over the controller's state and error counters where it has them. */
 void error_frame_update_status(const struct frame *frame, struct link_status *status);
 

@@ -8,6 +8,7 @@
 
 enum {
     FRAME_DATA_BYTES = 8,
+    FRAME_LENGTH_CODE_MAX = 15, /* those above 8 mean 8 bytes */
     FRAME_STANDARD_ID_MAX = 0x7FF,
     FRAME_EXTENDED_ID_MAX = 0x1FFFFFFF,
     FRAME_STANDARD_DIGITS = 3,

@@ -87,13 +87,13 @@ static enum status open_simulated(struct link *link, const struct link_far_end *
 
 static enum status open_endpoint(struct link *link, struct error *error)
 {
-    if (!link->backend)
+    if (!link->backend && link->serving)
         return error_set(error, STATUS_INVALID, "%s cannot be used here; name a real link",
                          link->spec.text);
-    if (link->backend->open(&link->spec, link->serving, &link->endpoint, error) != STATUS_OK)
-        return error->status;
-    finish_opening(link);
-    return STATUS_OK;
+    enum status status = link->backend ? link->backend->open(&link->spec, link->serving, &link->endpoint, error) : replay_open(link, error);
+    if (status == STATUS_OK)
+        finish_opening(link);
+    return status;
 }
 
 static enum status open_link(const struct link_spec *spec, const struct link_far_end *far_end,
@@ -125,9 +125,9 @@ enum status link_open_serving(const struct link_spec *spec, struct link **link, 
 void link_start(struct link *link)
 {
     pthread_mutex_lock(&link->lock);
-    if (!link->started) {
+    if (!link->started && (link->backend || link->spec.real_time)) {
         /* Threads run out only when memory does, which is the end here too (base/memory.h). */
-        if (pthread_create(&link->thread, NULL, link_run, link) != 0)
+        if (pthread_create(&link->thread, NULL, link->backend ? link_run : replay_run, link) != 0)
             abort();
         link->started = true;
     }
@@ -144,7 +144,7 @@ static void close_one_end(struct link *link)
     eventfd_write(link->stop_fd, 1);
     if (link->started)
         pthread_join(link->thread, NULL);
-    if (link->up)
+    if (link->up && link->backend)
         link->backend->close(&link->endpoint);
     link_free(link);
 }

@@ -128,7 +128,8 @@ void link_report_telegram(struct link *link, const struct telegram *telegram);
 /*
  * Unless its spec has `real_time`, a replay ignores link_start() and stays silent until this call,
  * which passes the whole file to the taps in the calling thread, with the times that it was
- * recorded at, and then LINK_ENDED. Each call starts from the beginning.
+ * recorded at, and then LINK_ENDED. Each call starts from the beginning. On any other link it
+ * does nothing.
  */
 enum status link_replay(struct link *link, struct job *job, struct error *error);
 

@@ -14,7 +14,6 @@ struct link {
     char name[LINK_TEXT_SIZE];
     bool serving;
     const struct link_backend *backend; /* NULL for a replay */
-    struct replay *replay;
     struct link *far; /* the devices' end of a sim: link */
     void (*detach_far)(void *state);
     void *far_state;
@@ -65,5 +64,10 @@ enum link_wake link_wait(int fd, short events, int down_fd, int stop_fd, int64_t
 
 /* The link's thread: receives, notices a hang-up, and reconnects. */
 void *link_run(void *context);
+
+/* Checks the file, and learns its fieldbus. */
+enum status replay_open(struct link *link, struct error *error);
+/* In place of link_run(): plays the file in time. */
+void *replay_run(void *context);
 
 #endif

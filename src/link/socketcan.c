@@ -179,9 +179,7 @@ static void take_frame(struct socketcan *can, const struct can_frame *raw, struc
     if (!frame->remote)
         memcpy(frame->data, raw->data, frame->size);
     /* A controller does not say how many it missed, so an overrun counts as one. */
-    if (frame->error && (frame->id & CAN_ERR_CRTL) &&
-        (frame->data[ERROR_BYTE_CONTROLLER] & CAN_ERR_CRTL_RX_OVERFLOW))
-        reception->lost++;
+    reception->lost += error_frame_is_overrun(frame);
 
     for (struct cmsghdr *note = CMSG_FIRSTHDR(message); note; note = CMSG_NXTHDR(message, note)) {
         if (note->cmsg_type == SCM_TIMESTAMPNS) {

@@ -189,6 +189,30 @@ static enum status parse_host(char *host, struct link_spec *spec, struct error *
     return STATUS_OK;
 }
 
+/* A file's name may hold commas, so only what is plainly an option is taken off its end. */
+static enum status parse_replay(char *file, struct link_spec *spec)
+{
+    struct buffer with = {0};
+    struct error no_rate;
+    for (char *comma; (comma = strrchr(file, ',')); *comma = '\0') {
+        const char *word = comma + 1;
+        if (text_starts_with_fold(word, "channel=")) {
+            text_copy(spec->channel, sizeof spec->channel, word + strlen("channel="));
+        } else if (text_starts_with_fold(word, "with=")) {
+            buffer_separate(&with, ",");
+            buffer_add_text(&with, word + strlen("with="));
+        } else if (number_parse_bitrate(word, &spec->bitrate, &no_rate) == STATUS_OK) {
+            spec->bitrate_given = true;
+        } else {
+            break;
+        }
+    }
+    text_copy(spec->target, sizeof spec->target, file);
+    text_copy(spec->with, sizeof spec->with, buffer_text(&with));
+    buffer_free(&with);
+    return STATUS_OK;
+}
+
 static enum status check_interface_name(const char *name, struct error *error)
 {
     if (!strpbrk(name, ":/@ ") && strlen(name) < IFNAMSIZ)
@@ -205,10 +229,8 @@ static enum status parse_rest(char *rest, struct link_spec *spec, struct error *
         return parse_simulated(rest, spec, error);
     if (spec->kind == LINK_TCP)
         return parse_host(rest, spec, error);
-    if (spec->kind == LINK_REPLAY) {
-        text_copy(spec->target, sizeof spec->target, rest);
-        return STATUS_OK;
-    }
+    if (spec->kind == LINK_REPLAY)
+        return parse_replay(rest, spec);
     text_copy(spec->target, sizeof spec->target, text_trim(strsep(&rest, ",")));
     if (spec->kind == LINK_SOCKETCAN && check_interface_name(spec->target, error) != STATUS_OK)
         return error->status;
@@ -272,6 +294,8 @@ static void add_options(struct buffer *text, const struct link_spec *spec)
 
 void link_spec_rewrite(struct link_spec *spec)
 {
+    if (spec->kind == LINK_REPLAY)
+        return;
     const struct scheme *scheme = schemes;
     while (scheme->kind != spec->kind ||
            (spec->kind == LINK_SERIAL && scheme->fieldbus != spec->fieldbus))
@@ -282,7 +306,7 @@ void link_spec_rewrite(struct link_spec *spec)
                   ipv6 ? "]" : "");
     if (spec->kind == LINK_TCP)
         buffer_printf(&text, ":%u", spec->port);
-    else if (spec->kind != LINK_REPLAY)
+    else
         add_options(&text, spec);
     text_copy(spec->text, sizeof spec->text, buffer_text(&text));
     buffer_free(&text);

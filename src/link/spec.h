@@ -32,6 +32,9 @@ struct link_spec {
      * hold an @, joined by commas: its other words are options, as for any link.
      */
     char target[LINK_TEXT_SIZE];
+    /* A replay's channel=NAME, and the files of its with=FILE, joined by commas. */
+    char channel[32];
+    char with[LINK_TEXT_SIZE];
     uint32_t bitrate; /* 0 on CAN if not given */
     bool bitrate_given;
     uint16_t port;
@@ -47,7 +50,7 @@ struct link_spec {
 };
 
 enum status link_spec_parse(const char *text, struct link_spec *spec, struct error *error);
-/* Rewrites `text` from the other fields, after a change to them. */
+/* Rewrites `text` from the other fields, after a change to them. A replay's stays as it is. */
 void link_spec_rewrite(struct link_spec *spec);
 
 #endif

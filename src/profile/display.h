@@ -2,7 +2,12 @@
 #ifndef PROFILE_DISPLAY_H
 #define PROFILE_DISPLAY_H
 
+#include "base/number.h"
 #include "profile/source.h"
+
+enum {
+    SCALING_MOST_DECIMALS = 12
+};
 
 /* A parameter's scale and unit at one moment, since they may follow other parameters. */
 struct scaling {
@@ -17,6 +22,9 @@ struct scaling {
 /* On failure `scaling` is still usable, with `known` false. A NULL source has no values. */
 enum status param_scaling(const struct param *param, const struct value_source *source,
                           struct scaling *scaling, struct error *error);
+/* Whether it only moves the decimal point. */
+bool scaling_is_decimal(const struct scaling *scaling);
+
 /* The scaled number; NaN for a special value and for what is no number. */
 double param_number(const struct param *param, const struct value *value,
                     const struct scaling *scaling);
@@ -30,6 +38,16 @@ enum display_style {
 void param_format(const struct param *param, const struct value *value,
                   const struct scaling *scaling, enum language language, enum display_style style,
                   struct buffer *out);
+
+/* A number's digits alone, whatever its codes and notation. */
+struct number_text param_format_number(const struct param *param, const struct value *value,
+                                       const struct scaling *scaling);
+/* "0 to 650 s": its limits, or those of its type. False if it has none. */
+bool param_format_range(const struct param *param, const struct scaling *scaling, unsigned node_id,
+                        struct buffer *out);
+/* What one field of `bits` holds, by its codes where it has some. */
+void bit_field_format(const struct bit_field *field, uint64_t bits, enum language language,
+                      struct buffer *out);
 
 /*
  * Reads what a person typed, in either language. What is ambiguous, out of range or more precise

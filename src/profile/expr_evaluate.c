@@ -226,22 +226,19 @@ static void add_param(const struct param *param, const struct value_source *sour
 
 static void add_result(const struct operand *result, struct buffer *out)
 {
-    char digits[32];
-    double rounded = result->number;
-    struct error ignored;
+    double number = result->number;
 
     if (result->is_text) {
         text_add_printable(out, result->text, strlen(result->text));
         return;
     }
-    if (!isfinite(rounded)) {
+    if (!isfinite(number)) {
         buffer_add_char(out, '?');
         return;
     }
     /* A sentence has no use for the seventeen digits of a quotient. */
-    snprintf(digits, sizeof(digits), "%.*g", fabs(rounded) < 1e6 ? 7 : 15, rounded);
-    number_parse(digits, &rounded, &ignored);
-    buffer_add_text(out, number_format(rounded).text);
+    buffer_add_text(out,
+                    number_format(number_round_digits(number, fabs(number) < 1e6 ? 7 : 15)).text);
 }
 
 void expr_expand(const char *text, const struct profile *profile, const struct value_source *source,

@@ -12,6 +12,11 @@
  */
 enum status profile_parse(const char *path, const void *data, size_t size, struct profile **profile,
                           struct problems *problems, struct error *error);
+/* The same from a file, which may also be an EDS or a DCF. */
+enum status profile_load(const char *path, struct profile **profile, struct problems *problems,
+                         struct error *error);
+/* By its name. */
+bool profile_is_eds(const char *path);
 void profile_free(struct profile *profile);
 
 #endif

@@ -99,6 +99,27 @@ void path_list_free(struct path_list *list)
     *list = (struct path_list){0};
 }
 
+char *search_include(const char *file, const char *including)
+{
+    struct path_list folders = search_folders();
+    char *self = realpath(including, NULL);
+    char *path = NULL;
+
+    for (size_t i = 0; !path && i < folders.paths.count; i++) {
+        char *place = string_printf("%s/%s", folders.paths.items[i], file);
+
+        path = realpath(place, NULL);
+        if (path && self && strcmp(path, self) == 0) {
+            free(path);
+            path = NULL;
+        }
+        free(place);
+    }
+    free(self);
+    path_list_free(&folders);
+    return path;
+}
+
 char *search_profile(const char *name)
 {
     struct path_list folders = search_folders();

@@ -16,6 +16,8 @@ void path_list_free(struct path_list *list);
 
 /* The file for a name such as "cia301", or NULL. The caller frees it. */
 char *search_profile(const char *name);
+/* The same for a file such as "common/hbm.ini", other than the one that is `including` it. */
+char *search_include(const char *file, const char *including);
 /* The folder of the shipped profiles, or NULL. The caller frees it. */
 char *search_shipped_folder(void);
 
