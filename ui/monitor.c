@@ -10,6 +10,7 @@
 enum {
     SELECTED_POLL_MS = 100,
     OTHER_POLL_MS = 500,
+    HEALTH_POLL_MS = 1000,
     GUESSED_SIGNALS = 4,
     POINTS_KEPT = 4096,
 };
@@ -17,6 +18,7 @@ enum {
 struct watched {
     struct device *device;
     struct subscription *subscription;
+    struct subscription *health;
     int poll_ms; /* 0 once the device has left the bench */
     size_t count;
     const struct param *params[MONITOR_SIGNALS];
@@ -62,6 +64,7 @@ static struct watched *watched_new(struct device *device)
     const struct profile *profile = device_profile(device);
     struct watched *watched = memory_alloc(1, sizeof *watched);
     watched->device = device;
+    watched->health = device_watch_health(device, HEALTH_POLL_MS);
     for (size_t i = 0; i < profile->main_count; i++)
         watch(watched, profile->main[i]);
     /* An EDS names no main values. */
@@ -77,8 +80,11 @@ static void set_pace(struct watched *watched, int poll_ms)
 {
     if (poll_ms == watched->poll_ms)
         return;
-    if (watched->subscription)
-        device_unsubscribe(watched->subscription);
+    if (poll_ms == 0) {
+        device_unsubscribe(watched->health);
+        watched->health = NULL;
+    }
+    device_unsubscribe(watched->subscription);
     watched->subscription = NULL;
     watched->poll_ms = poll_ms;
     if (poll_ms > 0 && watched->count > 0)

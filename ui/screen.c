@@ -138,8 +138,7 @@ static void wait_for_work(struct screen *screen, struct pacing *pacing)
     int64_t deadline_ns = terminal_is_ready() ? screen->frame_due_ns : CLOCK_NEVER;
     unsigned causes = terminal_wait(pacing->changed ? -1 : change_fd, deadline_ns);
     if (causes & WOKEN_BY_OTHER) {
-        eventfd_t count;
-        eventfd_read(change_fd, &count);
+        bench_take_change(screen->bench);
         pacing->changed = true;
         want_frame_by(screen, pacing->last_frame_ns + CHANGE_FRAME_MS * NS_PER_MS);
     }

@@ -1,0 +1,324 @@
+#include "ui/connections.h"
+
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "jobs/scan.h"
+#include "ui/task.h"
+#include "ui/views.h"
+
+enum {
+    ADDRESS_COUNT = UINT8_MAX + 1,
+    RETRY_MS = 10000, /* for an address that talks, but could not be identified */
+};
+
+struct connection {
+    struct screen *screen;
+    struct bus *bus;
+    struct task *task; /* its scan, or its greeting of a newcomer */
+    struct error scan_outcome;
+    unsigned newcomer;
+    int64_t next_try_ns[ADDRESS_COUNT];
+    bool closing;
+    struct link_spec spec; /* outlasts the link */
+    void (*closed)(struct screen *screen, const struct link_spec *spec);
+};
+
+/* A link to open, or a device to add to it. */
+struct errand {
+    struct screen *screen;
+    char *link_text;
+    struct bus *bus;
+    unsigned address; /* 0 to scan instead */
+    char *profile;
+    struct device *device;
+};
+
+struct connections {
+    ARRAY_OF(struct connection *) list;
+    ARRAY_OF(struct errand *) queue; /* links open in turn, so that they are listed as given */
+    size_t opened_count;
+    bool opening;
+};
+
+static struct connections *connections_of(struct screen *screen)
+{
+    return screen_global_view(screen, &view_connections)->shared;
+}
+
+static struct connection *connection_of(struct screen *screen, struct bus *bus)
+{
+    struct connections *connections = connections_of(screen);
+    for (size_t i = 0; i < connections->list.count; i++) {
+        if (connections->list.items[i]->bus == bus)
+            return connections->list.items[i];
+    }
+    struct connection *connection = memory_alloc(1, sizeof *connection);
+    connection->screen = screen;
+    connection->bus = bus;
+    connection->spec = *link_get_spec(bus_link(bus));
+    *ARRAY_PUSH(&connections->list) = connection;
+    return connection;
+}
+
+void connections_follow(struct screen *screen, struct bus *bus)
+{
+    connection_of(screen, bus);
+}
+
+const char *connections_problem(struct screen *screen, struct bus *bus)
+{
+    const struct error *outcome = &connection_of(screen, bus)->scan_outcome;
+    return outcome->status == STATUS_OK ? NULL : outcome->message;
+}
+
+static enum status scan(void *context, struct job *job, struct error *error)
+{
+    const struct connection *connection = context;
+    return scan_bus(connection->bus, job, &(struct scan_options){0}, error);
+}
+
+static void scanned(void *context, const struct error *outcome)
+{
+    struct connection *connection = context;
+    connection->task = NULL;
+    if (outcome->status == STATUS_OK || outcome->status == STATUS_CANCELLED)
+        return;
+    connection->scan_outcome = *outcome;
+    if (screen_device(connection->screen))
+        screen_say(connection->screen, SEVERITY_WARNING, "%s", outcome->message);
+}
+
+void connections_scan(struct screen *screen, struct bus *bus)
+{
+    struct connection *connection = connection_of(screen, bus);
+    if (connection->task) {
+        screen_say(screen, SEVERITY_INFO, "%s is being searched already", bus_name(bus));
+        return;
+    }
+    char *title = string_printf("Scanning %s", bus_name(bus));
+    connection->scan_outcome.status = STATUS_OK;
+    connection->task =
+        task_start(screen, &(struct task_spec){title, TASK_OWN_ERRORS, scan, scanned, connection});
+    free(title);
+}
+
+static enum status greet(void *context, struct job *job, struct error *error)
+{
+    const struct connection *connection = context;
+    struct device *device;
+    return bench_add_device(bus_bench(connection->bus), job, connection->bus, connection->newcomer,
+                            NULL, &device, error);
+}
+
+static void greeted(void *context, const struct error *outcome)
+{
+    struct connection *connection = context;
+    connection->task = NULL;
+    if (outcome->status != STATUS_OK)
+        connection->next_try_ns[connection->newcomer] = clock_after_ms(RETRY_MS);
+}
+
+static void look_for_newcomer(struct connection *connection)
+{
+    struct bus *bus = connection->bus;
+    const struct bus_protocol *protocol = bus_get_protocol(bus);
+    int64_t now_ns = clock_now_ns();
+    for (unsigned address = protocol->first_address; address <= protocol->last_address; address++) {
+        if (!bus_has_noticed(bus, address) || now_ns < connection->next_try_ns[address] ||
+            bench_find_device(bus_bench(bus), bus, address))
+            continue;
+        connection->newcomer = address;
+        connection->task = task_start(
+            connection->screen, &(struct task_spec){"Identifying", TASK_QUIET | TASK_OWN_ERRORS,
+                                                    greet, greeted, connection});
+        return;
+    }
+}
+
+void connections_remove_device(struct screen *screen, struct device *device)
+{
+    connection_of(screen, device_bus(device))->next_try_ns[device_address(device)] = CLOCK_NEVER;
+    bench_remove_device(screen_bench(screen), device);
+}
+
+static void errand_free(struct errand *errand)
+{
+    free(errand->link_text);
+    free(errand->profile);
+    free(errand);
+}
+
+static enum status add(void *context, struct job *job, struct error *error)
+{
+    struct errand *errand = context;
+    struct bench *bench = bus_bench(errand->bus);
+    const struct profile *profile = NULL;
+    if (errand->profile &&
+        catalog_get(bench_catalog(bench), errand->profile, &profile, error) != STATUS_OK)
+        return error->status;
+    return bench_add_device(bench, job, errand->bus, errand->address, profile, &errand->device,
+                            error);
+}
+
+static void added(void *context, const struct error *outcome)
+{
+    struct errand *errand = context;
+    connections_follow(errand->screen, errand->bus);
+    if (outcome->status == STATUS_OK)
+        screen_select_device(errand->screen, errand->device);
+    errand_free(errand);
+}
+
+void connections_add_device(struct screen *screen, struct bus *bus, unsigned address,
+                            const char *profile)
+{
+    struct errand *errand = memory_alloc(1, sizeof *errand);
+    *errand = (struct errand){.screen = screen,
+                              .bus = bus,
+                              .address = address,
+                              .profile = profile ? string_copy(profile) : NULL};
+    task_start(screen, &(struct task_spec){"Adding a device", 0, add, added, errand});
+}
+
+static enum status open_link(void *context, struct job *job, struct error *error)
+{
+    struct errand *errand = context;
+    (void)job;
+    return bench_open_bus(screen_bench(errand->screen), errand->link_text, &errand->bus, error);
+}
+
+static void opened(void *context, const struct error *outcome)
+{
+    struct errand *errand = context;
+    connections_of(errand->screen)->opening = false;
+    if (outcome->status == STATUS_OK && errand->address)
+        connections_add_device(errand->screen, errand->bus, errand->address, errand->profile);
+    else if (outcome->status == STATUS_OK &&
+             link_get_spec(bus_link(errand->bus))->kind != LINK_REPLAY)
+        connections_scan(errand->screen, errand->bus);
+    errand_free(errand);
+}
+
+static struct errand *enqueue(struct screen *screen, const char *link_text)
+{
+    struct errand *errand = memory_alloc(1, sizeof *errand);
+    *errand = (struct errand){.screen = screen, .link_text = string_copy(link_text)};
+    *ARRAY_PUSH(&connections_of(screen)->queue) = errand;
+    screen_redraw_within(screen, 0);
+    return errand;
+}
+
+void screen_connect(struct screen *screen, const char *link_text)
+{
+    enqueue(screen, link_text);
+}
+
+static void open_next(struct connections *connections)
+{
+    if (connections->opening || connections->opened_count == connections->queue.count)
+        return;
+    struct errand *errand = connections->queue.items[connections->opened_count++];
+    connections->opening = true;
+    task_start(errand->screen, &(struct task_spec){"Connecting", 0, open_link, opened, errand});
+}
+
+static enum status close_link(void *context, struct job *job, struct error *error)
+{
+    const struct connection *connection = context;
+    (void)job;
+    (void)error;
+    bench_close_bus(bus_bench(connection->bus), connection->bus);
+    return STATUS_OK;
+}
+
+static void link_closed(void *context, const struct error *outcome)
+{
+    struct connection *connection = context;
+    (void)outcome;
+    connection->task = NULL;
+    connection->bus = NULL;
+    if (connection->closed)
+        connection->closed(connection->screen, &connection->spec);
+}
+
+void connections_close(struct screen *screen, struct bus *bus,
+                       void (*closed)(struct screen *screen, const struct link_spec *spec))
+{
+    struct connection *connection = connection_of(screen, bus);
+    connection->closing = true;
+    connection->closed = closed;
+    if (connection->task)
+        task_cancel(connection->task);
+}
+
+static void tick(struct view *view)
+{
+    struct connections *connections = view->shared;
+    open_next(connections);
+    for (size_t i = 0; i < connections->list.count; i++) {
+        struct connection *connection = connections->list.items[i];
+        if (connection->task || !connection->bus)
+            continue;
+        if (connection->closing)
+            connection->task =
+                task_start(view->screen, &(struct task_spec){"Disconnecting", 0, close_link,
+                                                             link_closed, connection});
+        else if (!link_is_passive(bus_link(connection->bus)))
+            look_for_newcomer(connection);
+    }
+}
+
+static void start(struct view *view)
+{
+    const struct screen_request *request = screen_get_request(view->screen);
+    for (size_t i = 0; i < request->link_count; i++) {
+        struct errand *errand = enqueue(view->screen, request->links[i]);
+        if (i == 0 && request->address) {
+            errand->address = request->address;
+            errand->profile = request->profile ? string_copy(request->profile) : NULL;
+        }
+    }
+}
+
+static void stop(struct view *view)
+{
+    struct connections *connections = view->shared;
+    for (size_t i = 0; i < connections->list.count; i++)
+        free(connections->list.items[i]);
+    for (size_t i = connections->opened_count; i < connections->queue.count; i++)
+        errand_free(connections->queue.items[i]);
+    free(connections->list.items);
+    free(connections->queue.items);
+}
+
+static void objection(struct view *view, struct buffer *text)
+{
+    struct device *device;
+    for (size_t i = 0; (device = bench_device(view->bench, i)); i++) {
+        struct device_state state;
+        struct buffer farewell = {0};
+        device_get_state(device, &state);
+        if (state.unstored_count > 0) {
+            buffer_separate(text, "\n");
+            buffer_printf(text,
+                          "%s (%s) has %zu %s not stored, and lost when it is switched off. "
+                          "Its actions (a) can store.",
+                          device_name(device), device_place(device), state.unstored_count,
+                          state.unstored_count == 1 ? "change that is" : "changes that are");
+        }
+        if (device_farewell(device, &farewell)) {
+            buffer_separate(text, "\n");
+            buffer_add_text(text, buffer_text(&farewell));
+        }
+        buffer_free(&farewell);
+    }
+}
+
+const struct view_type view_connections = {
+    .shared_size = sizeof(struct connections),
+    .start = start,
+    .stop = stop,
+    .tick = tick,
+    .objection = objection,
+};
