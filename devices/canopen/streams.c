@@ -221,11 +221,9 @@ static enum status get_overheard(void *context, const struct param *param, struc
 
     if (known->source.get(known->source.context, param, value, error) == STATUS_OK)
         return STATUS_OK;
-    if (device_profile(device)->from_eds || param->follows_node_id) {
-        *value = param_default(param, device_address(device));
-        if (value->type != TYPE_NONE)
-            return STATUS_OK;
-    }
+    *value = pdo_presumed_value(device_profile(device), param, device_address(device));
+    if (value->type != TYPE_NONE)
+        return STATUS_OK;
     return error_set(error, STATUS_ABSENT, "it was not overheard");
 }
 

@@ -5,8 +5,8 @@
 #include "base/memory.h"
 #include "device/bus_line.h"
 #include "devices/modbus/eavesdrop.h"
-#include "devices/modbus/layout.h"
 #include "modbus/master.h"
+#include "profile/register_map.h"
 
 /* Items that lie side by side, or overlap. */
 struct block {

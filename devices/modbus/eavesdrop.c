@@ -1,30 +1,13 @@
 #include "devices/modbus/eavesdrop.h"
 
-#include "base/bigendian.h"
-#include "devices/modbus/layout.h"
-
-/* Returns how many registers or bits the exchange has read or written. */
-static size_t unpack(const struct modbus_observation *seen, uint16_t cells[PDU_MOST_READ_BITS])
-{
-    uint8_t function = seen->request.function;
-    const struct pdu *carrier = pdu_is_read(function) ? &seen->reply : &seen->request;
-    size_t count = seen->request.count;
-    if (count > PDU_MOST_READ_BITS || pdu_data_size(function, count) > carrier->size)
-        return 0;
-    for (size_t i = 0; i < count; i++) {
-        if (pdu_is_about_bits(function))
-            cells[i] = (carrier->data[i / 8] & 1U << i % 8) != 0;
-        else
-            cells[i] = bigendian_get16(carrier->data + 2 * i);
-    }
-    return count;
-}
+#include "profile/register_map.h"
 
 static void pass_on_values(struct device *device, int64_t time_ns,
                            const struct modbus_observation *seen)
 {
     uint16_t cells[PDU_MOST_READ_BITS];
-    size_t count = unpack(seen, cells);
+    const struct pdu *carrier = pdu_is_read(seen->request.function) ? &seen->reply : &seen->request;
+    size_t count = pdu_unpack(&seen->request, carrier, cells);
     const struct param *params[DRIVER_BATCH];
     struct value values[DRIVER_BATCH];
     size_t numbers = 0;

@@ -5,8 +5,8 @@
 #include "device/bus_line.h"
 #include "devices/modbus/driver.h"
 #include "devices/modbus/eavesdrop.h"
-#include "devices/modbus/layout.h"
 #include "devices/sinamics/batch.h"
+#include "profile/register_map.h"
 
 enum {
     MAPPED_REGISTERS = 1000,

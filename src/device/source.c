@@ -41,12 +41,7 @@ static bool get_fixed_variable(void *context, const char *name, struct operand *
 {
     const struct device *device = context;
 
-    *operand = (struct operand){.number = device->address};
-    if (strcmp(name, "bus") == 0) {
-        operand->is_text = true;
-        text_copy(operand->text, sizeof operand->text, fieldbus_name(device->bus->fieldbus));
-    }
-    return operand->is_text || strcmp(name, "node_id") == 0;
+    return source_place_variable(device->bus->fieldbus, device->address, name, operand);
 }
 
 struct value_source source_of_cache(struct device *device)

@@ -7,7 +7,9 @@
 #include "link/log.h"
 #include "profile/expr.h"
 
-enum { SHOWN_BYTES = 32 };
+enum {
+    SHOWN_BYTES = 32
+};
 
 struct traffic *traffic_new(const struct traffic_options *options)
 {
@@ -302,8 +304,9 @@ static bool decode_telegram(struct traffic *traffic, enum fieldbus fieldbus,
                             const struct telegram *telegram)
 {
     begin_line(traffic, fieldbus);
-    return !telegram->noise && (fieldbus == FIELDBUS_USS ? traffic_decode_uss(traffic, telegram)
-                                                         : traffic_decode_modbus(traffic, telegram));
+    return !telegram->noise &&
+           (fieldbus == FIELDBUS_USS ? traffic_decode_uss(traffic, telegram)
+                                     : traffic_decode_modbus(traffic, telegram));
 }
 
 const struct traffic_line *traffic_decode_telegram(struct traffic *traffic, enum fieldbus fieldbus,
@@ -323,8 +326,7 @@ const struct traffic_line *traffic_decode_telegram(struct traffic *traffic, enum
 
 static const struct traffic_line *decode_log_line(struct traffic *traffic, const char *text)
 {
-    struct log_reader *reader =
-        log_open_text(textfile_open_memory("", text, strlen(text)), "", "");
+    struct log_reader *reader = log_open_text(textfile_open_memory("", text, strlen(text)), "", "");
     const struct traffic_line *line = NULL;
     struct log_entry entry;
     struct error ignored; /* then it is no such line */

@@ -45,8 +45,8 @@ static void decode_sync(struct traffic *traffic, const struct frame *frame)
 static void decode_time(struct traffic *traffic, const struct frame *frame)
 {
     int64_t days = TIME_EPOCH_DAYS + wire_get(frame->data + 4, 2);
-    int64_t time_ns = days * SECONDS_PER_DAY * NS_PER_S +
-                      (wire_get(frame->data, 4) & TIME_MS_MASK) * NS_PER_MS;
+    int64_t time_ns =
+        days * SECONDS_PER_DAY * NS_PER_S + (wire_get(frame->data, 4) & TIME_MS_MASK) * NS_PER_MS;
 
     traffic_say(traffic, "TIME");
     if (frame->size >= TIME_BYTES) /* the standard names no zone, so the final Z is left out */

@@ -6,7 +6,9 @@
 #include "device/traffic_private.h"
 
 /* The bus's devices learn their layouts without telling the decoder, so it looks now and then. */
-enum { LOOK_AGAIN_MS = 500 };
+enum {
+    LOOK_AGAIN_MS = 500
+};
 
 static void read_layouts(struct party *party)
 {

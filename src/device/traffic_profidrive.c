@@ -36,14 +36,15 @@ static void add_refusal(struct party *party, const char *table, uint32_t code)
 static void add_item(struct party *party, enum traffic_access access, const struct ds47_item *asked,
                      const struct ds47_item *given)
 {
-    bool has_values =
-        given && asked->attribute == DS47_VALUE && ds47_format_type(given->format) != TYPE_NONE &&
-        given->format != DS47_ERROR && given->count > 0;
+    bool has_values = given && asked->attribute == DS47_VALUE &&
+                      ds47_format_type(given->format) != TYPE_NONE && given->format != DS47_ERROR &&
+                      given->count > 0;
 
     for (size_t i = 0; has_values && i < given->count; i++) {
         struct value value = ds47_item_value(given, i);
 
-        party_add_value(party, access, parameter_at(party, asked->number, asked->index + i), &value);
+        party_add_value(party, access, parameter_at(party, asked->number, asked->index + i),
+                        &value);
     }
     if (has_values)
         return;
@@ -115,8 +116,8 @@ bool traffic_decode_tunnel(struct party *party, const struct pdu *carrier, bool 
         return true;
     if (party->request) {
         traffic_act(party->traffic, "reply");
-        traffic_say(party->traffic, size == 0 ? ": no parameter response yet"
-                                              : ": part of a parameter response");
+        traffic_say(party->traffic,
+                    size == 0 ? ": no parameter response yet" : ": part of a parameter response");
     }
     return party->request != NULL;
 }

@@ -128,10 +128,11 @@ static bool is_our_channel(struct log_reader *reader)
     if (!reader->has_channel)
         copy_channel(reader->channel, state);
     reader->has_channel = true;
-    size_t length = state->channel_length < LOG_CHANNEL_SIZE ? state->channel_length
-                                                              : LOG_CHANNEL_SIZE - 1;
-    if (reader->channel[length] == '\0' && (memcmp(reader->channel, state->channel, length) == 0 ||
-                                            strncasecmp(reader->channel, state->channel, length) == 0))
+    size_t length =
+        state->channel_length < LOG_CHANNEL_SIZE ? state->channel_length : LOG_CHANNEL_SIZE - 1;
+    if (reader->channel[length] == '\0' &&
+        (memcmp(reader->channel, state->channel, length) == 0 ||
+         strncasecmp(reader->channel, state->channel, length) == 0))
         return true;
     if (reader->other_entries++ == 0)
         copy_channel(reader->other_channel, state);

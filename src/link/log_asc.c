@@ -63,9 +63,8 @@ static bool parse_id(const char *word, unsigned base, struct frame *frame)
         return false;
     *frame = (struct frame){.extended = log_word_is(word + length - 1, "x")};
     text_copy(digits, length + 1 - frame->extended, word);
-    return log_word_number(digits, base,
-                           frame->extended ? FRAME_EXTENDED_ID_MAX : FRAME_STANDARD_ID_MAX,
-                           &frame->id);
+    return log_word_number(
+        digits, base, frame->extended ? FRAME_EXTENDED_ID_MAX : FRAME_STANDARD_ID_MAX, &frame->id);
 }
 
 static bool parse_size(const char *word, struct frame *frame)

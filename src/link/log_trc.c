@@ -26,7 +26,8 @@ static const struct {
 static enum log_line take_version(struct log_state *state, const char *version)
 {
     for (size_t i = 0; i < COUNT_OF(layouts); i++) {
-        if (version[0] == layouts[i].version[0] && version[1] && version[2] == layouts[i].version[2]) {
+        if (version[0] == layouts[i].version[0] && version[1] &&
+            version[2] == layouts[i].version[2]) {
             text_copy(state->columns, sizeof state->columns, layouts[i].columns);
             return LOG_LINE_HEADER;
         }

@@ -34,8 +34,8 @@ void log_add_telegram(struct buffer *out, enum fieldbus fieldbus, const struct t
         size_t left = telegram->size - at;
         add_stamp(out, telegram->time_ns, fieldbus_name(fieldbus));
         buffer_add_text(out, telegram->noise ? "noise " : direction);
-        text_add_hex(out, telegram->data + at, left < LOG_TELEGRAM_BYTES ? left : LOG_TELEGRAM_BYTES,
-                     "");
+        text_add_hex(out, telegram->data + at,
+                     left < LOG_TELEGRAM_BYTES ? left : LOG_TELEGRAM_BYTES, "");
         buffer_add_char(out, '\n');
     }
 }

@@ -1,4 +1,5 @@
-/* A replay: link, which passes a log to the taps: at full speed on request, or in time by itself. */
+/* A replay: link, which passes a log to the taps: at full speed on request, or in time by itself.
+ */
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/text.h"

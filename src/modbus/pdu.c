@@ -149,3 +149,19 @@ bool pdu_may_answer(const uint8_t *request, const uint8_t *reply, size_t size)
     return reply[0] == request[0] &&
            (size < 2 || reply[1] == pdu_data_size(request[0], bigendian_get16(request + 3)));
 }
+
+size_t pdu_unpack(const struct pdu *request, const struct pdu *carrier,
+                  uint16_t cells[PDU_MOST_READ_BITS])
+{
+    size_t count = request->count;
+
+    if (count > PDU_MOST_READ_BITS || pdu_data_size(request->function, count) > carrier->size)
+        return 0;
+    for (size_t i = 0; i < count; i++) {
+        if (pdu_is_about_bits(request->function))
+            cells[i] = (carrier->data[i / 8] & 1U << i % 8) != 0;
+        else
+            cells[i] = bigendian_get16(carrier->data + 2 * i);
+    }
+    return count;
+}

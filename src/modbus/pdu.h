@@ -73,6 +73,9 @@ size_t pdu_length(enum pdu_direction direction, const uint8_t *data, size_t size
 bool pdu_decode(enum pdu_direction direction, const uint8_t *data, size_t size, struct pdu *pdu);
 /* Returns the size. The function must be in enum pdu_function, unless this is an exception. */
 size_t pdu_encode(enum pdu_direction direction, const struct pdu *pdu, uint8_t out[PDU_MOST_BYTES]);
+/* The registers, or bits as 0 and 1, that `request` names and `carrier` holds; returns how many. */
+size_t pdu_unpack(const struct pdu *request, const struct pdu *carrier,
+                  uint16_t cells[PDU_MOST_READ_BITS]);
 /* Whether `size` bytes, which may be only its start, fit the reply to a whole request. */
 bool pdu_may_answer(const uint8_t *request, const uint8_t *reply, size_t size);
 

@@ -96,7 +96,7 @@ static void read_records(struct reader *reader, struct pdo_id id)
     int64_t cob_id = read_entry(reader, index, PDO_SUB_COB_ID, TYPE_U32);
     struct error problem;
 
-    if (cob_id == PDO_LACKING || (reader->extent == PDO_FOR_DECODING && (cob_id & COB_ID_INVALID)))
+    if (cob_id == PDO_LACKING || (reader->extent != PDO_IN_FULL && (cob_id & COB_ID_INVALID)))
         return;
 
     struct pdo_setup *setup = add_setup(reader, id, (uint32_t)cob_id);
@@ -162,7 +162,7 @@ enum status pdo_setups_read(const struct profile *profile, const struct value_so
         read_layout(&reader, &profile->pdos[i]);
     if (profile->pdo_count == 0) {
         read_all_records(&reader, PDO_TRANSMIT);
-        if (extent == PDO_IN_FULL)
+        if (extent != PDO_FOR_DECODING)
             read_all_records(&reader, PDO_RECEIVE);
     }
     if (reader.status != STATUS_OK) {
@@ -172,6 +172,14 @@ enum status pdo_setups_read(const struct profile *profile, const struct value_so
     *setups = reader.setups.items;
     *count = reader.setups.count;
     return STATUS_OK;
+}
+
+struct value pdo_presumed_value(const struct profile *profile, const struct param *param,
+                                unsigned node_id)
+{
+    bool has_default = profile->from_eds || param->follows_node_id;
+
+    return has_default ? param_default(param, node_id) : (struct value){0};
 }
 
 static bool is_affected(const struct param *input, const struct param *written)

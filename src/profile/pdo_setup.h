@@ -26,7 +26,8 @@ struct pdo_setup {
 };
 
 enum pdo_extent {
-    PDO_FOR_DECODING, /* only the identifier and mapping of the transmit PDOs that are enabled */
+    PDO_FOR_DECODING,  /* only the identifier and mapping of the transmit PDOs that are enabled */
+    PDO_FOR_LISTENING, /* the same of the receive PDOs too */
     PDO_IN_FULL,
 };
 
@@ -36,6 +37,10 @@ enum status pdo_setups_read(const struct profile *profile, const struct value_so
                             size_t *count, struct error *error);
 /* Whether a write to the parameter may change what the transmit PDOs mean. */
 bool pdo_setups_follow(const struct profile *profile, const struct param *param);
+
+/* What a listener takes an entry to hold that it has not overheard; of TYPE_NONE for nothing. */
+struct value pdo_presumed_value(const struct profile *profile, const struct param *param,
+                                unsigned node_id);
 
 struct address object_address(struct sdo_object object);
 struct sdo_object address_object(struct address address);

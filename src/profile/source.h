@@ -24,4 +24,8 @@ struct value_source {
     void *context;
 };
 
+/* $bus and $node_id, which any source that knows a device's place can give. */
+bool source_place_variable(enum fieldbus fieldbus, unsigned address, const char *name,
+                           struct operand *operand);
+
 #endif

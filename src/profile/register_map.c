@@ -1,4 +1,4 @@
-#include "devices/modbus/layout.h"
+#include "profile/register_map.h"
 
 #include "modbus/registers.h"
 

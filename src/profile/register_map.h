@@ -1,6 +1,6 @@
 /* Where a parameter lies in a Modbus device, and how its value is made of what lies there. Pure. */
-#ifndef DEVICES_MODBUS_LAYOUT_H
-#define DEVICES_MODBUS_LAYOUT_H
+#ifndef PROFILE_REGISTER_MAP_H
+#define PROFILE_REGISTER_MAP_H
 
 #include "modbus/pdu.h"
 #include "profile/profile.h"
