@@ -9,6 +9,8 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
 
 #include "base/memory.h"
 
@@ -20,7 +22,8 @@ enum {
 
 struct series {
     pthread_mutex_t lock;
-    uint64_t total; /* samples ever added */
+    uint64_t total;       /* samples ever added */
+    uint64_t first_point; /* those before it came from another series, as summaries only */
     size_t point_capacity;
     struct series_point *points;
     struct series_summary *summaries[LEVELS];
@@ -37,10 +40,12 @@ static uint64_t oldest_entry(const struct series *series, unsigned level)
     uint64_t capacity = level == 0 ? series->point_capacity : SUMMARIES_PER_LEVEL;
     uint64_t entries = series->total > 0 ? ((series->total - 1) >> level_bits(level)) + 1 : 0;
 
-    return entries > capacity ? entries - capacity : 0;
+    uint64_t oldest = entries > capacity ? entries - capacity : 0;
+
+    return level == 0 && oldest < series->first_point ? series->first_point : oldest;
 }
 
-static struct series_summary summarise(struct series_point point)
+struct series_summary series_summarise(struct series_point point)
 {
     double number = point.number;
 
@@ -55,7 +60,7 @@ static struct series_summary summarise(struct series_point point)
 static struct series_summary entry_at(const struct series *series, unsigned level, uint64_t entry)
 {
     if (level == 0)
-        return summarise(series->points[entry % series->point_capacity]);
+        return series_summarise(series->points[entry % series->point_capacity]);
     return series->summaries[level - 1][entry % SUMMARIES_PER_LEVEL];
 }
 
@@ -113,8 +118,32 @@ void series_free(struct series *series)
 void series_clear(struct series *series)
 {
     pthread_mutex_lock(&series->lock);
-    series->total = 0;
+    series->total = series->first_point = 0;
     pthread_mutex_unlock(&series->lock);
+}
+
+void series_copy(struct series *into, struct series *from)
+{
+    pthread_mutex_lock(&into->lock);
+    pthread_mutex_lock(&from->lock);
+    into->total = from->total;
+    into->first_point = oldest_entry(from, 0);
+    for (uint64_t at = into->first_point, run; at < from->total; at += run) {
+        size_t source = at % from->point_capacity;
+        size_t target = at % into->point_capacity;
+
+        run = MIN(from->total - at,
+                  MIN(from->point_capacity - source, into->point_capacity - target));
+        memcpy(into->points + target, from->points + source, run * sizeof *into->points);
+    }
+    for (unsigned level = 1; level <= LEVELS; level++) {
+        size_t count = MIN((from->total >> level_bits(level)) + 1, SUMMARIES_PER_LEVEL);
+
+        memcpy(into->summaries[level - 1], from->summaries[level - 1],
+               count * sizeof(struct series_summary));
+    }
+    pthread_mutex_unlock(&from->lock);
+    pthread_mutex_unlock(&into->lock);
 }
 
 void series_add(struct series *series, int64_t time_ns, double number)
@@ -126,7 +155,7 @@ void series_add(struct series *series, int64_t time_ns, double number)
         time_ns = series->points[(at - 1) % series->point_capacity].time_ns;
 
     struct series_point point = {time_ns, isfinite(number) ? number : NAN};
-    struct series_summary sample = summarise(point);
+    struct series_summary sample = series_summarise(point);
     series->points[at % series->point_capacity] = point;
     for (unsigned level = 1; level <= LEVELS; level++) {
         uint64_t entry = at >> level_bits(level);
@@ -252,6 +281,28 @@ bool series_at(struct series *series, int64_t time_ns, struct series_point *poin
     }
     pthread_mutex_unlock(&series->lock);
     return found;
+}
+
+bool series_after(struct series *series, int64_t time_ns, struct series_point *point)
+{
+    pthread_mutex_lock(&series->lock);
+
+    uint64_t at = first_entry_after(series, 0, time_ns);
+    bool found = at > oldest_entry(series, 0) && at < series->total;
+    if (found)
+        *point = series->points[at % series->point_capacity];
+    pthread_mutex_unlock(&series->lock);
+    return found;
+}
+
+bool series_is_exact_since(struct series *series, int64_t time_ns)
+{
+    pthread_mutex_lock(&series->lock);
+
+    uint64_t oldest = oldest_entry(series, 0);
+    bool exact = oldest == 0 || entry_at(series, 0, oldest).first_ns < time_ns;
+    pthread_mutex_unlock(&series->lock);
+    return exact;
 }
 
 struct series_point *series_points(struct series *series, int64_t from_ns, int64_t to_ns,

@@ -68,14 +68,20 @@ static void add_json(struct buffer *out, json_t *json)
     }
 }
 
+void json_add_line(struct buffer *out, json_t *object)
+{
+    add_json(out, object);
+    buffer_add_char(out, '\n');
+    json_decref(object);
+}
+
 void output_json(json_t *object)
 {
     struct buffer line = {0};
 
-    add_json(&line, object);
-    json_decref(object);
+    json_add_line(&line, object);
     output_begin();
-    puts(buffer_text(&line));
+    fputs(buffer_text(&line), stdout);
     buffer_free(&line);
 }
 

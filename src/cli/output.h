@@ -11,6 +11,8 @@
 void output_begin(void);
 /* Prints one line, and releases the object. */
 void output_json(json_t *object);
+/* The same into a buffer. */
+void json_add_line(struct buffer *out, json_t *object);
 /* Foreign text as a JSON string, and NULL as null. */
 json_t *json_text(const char *text);
 /* A number in its shortest exact form, and NaN as null. */

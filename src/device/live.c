@@ -40,6 +40,19 @@ struct subscription *device_subscribe(struct device *device, const struct param 
     return subscription;
 }
 
+void device_expect_streams(struct device *device, const struct param *const *params, size_t count)
+{
+    device_lock(device);
+    for (size_t i = 0; i < count; i++) {
+        size_t input_count;
+        const struct param *const *inputs = live_inputs(&params[i], &input_count);
+
+        for (size_t k = 0; k < input_count; k++)
+            cache_slot(device, inputs[k])->streamed_ns = clock_now_ns();
+    }
+    device_unlock(device);
+}
+
 void device_unsubscribe(struct subscription *subscription)
 {
     if (!subscription)

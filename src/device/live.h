@@ -33,6 +33,8 @@ struct subscription *device_subscribe(struct device *device, const struct param 
                                       void *context);
 /* Keeps the status words and fault codes fresh, and with them the device's health and events. */
 struct subscription *device_watch_health(struct device *device, int poll_ms);
+/* Holds back polling for a moment, because the device is about to send these by itself. */
+void device_expect_streams(struct device *device, const struct param *const *params, size_t count);
 /* Does nothing with NULL. A subscription must end before the bench does. */
 void device_unsubscribe(struct subscription *subscription);
 

@@ -92,6 +92,13 @@ enum status param_scaling(const struct param *param, const struct value_source *
     return STATUS_OK;
 }
 
+bool scaling_equal(const struct scaling *left, const struct scaling *right)
+{
+    return left->known == right->known && left->shift == right->shift &&
+           left->factor == right->factor && left->offset == right->offset &&
+           left->decimals == right->decimals && strcmp(left->unit, right->unit) == 0;
+}
+
 bool scaling_is_decimal(const struct scaling *scaling)
 {
     return scaling->factor == 1 && scaling->offset == 0;

@@ -22,6 +22,7 @@ struct scaling {
 /* On failure `scaling` is still usable, with `known` false. A NULL source has no values. */
 enum status param_scaling(const struct param *param, const struct value_source *source,
                           struct scaling *scaling, struct error *error);
+bool scaling_equal(const struct scaling *left, const struct scaling *right);
 /* Whether it only moves the decimal point. */
 bool scaling_is_decimal(const struct scaling *scaling);
 

@@ -2,8 +2,8 @@
 #ifndef UI_WIDGETS_PLOT_H
 #define UI_WIDGETS_PLOT_H
 
+#include "base/axis.h"
 #include "base/series.h"
-#include "ui/widgets/axis.h"
 #include "ui/widgets/canvas.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* Axes with ticks at round numbers. Pure. */
-#ifndef UI_WIDGETS_AXIS_H
-#define UI_WIDGETS_AXIS_H
+#ifndef BASE_AXIS_H
+#define BASE_AXIS_H
 
 #include "base/number.h"
 

@@ -1,4 +1,4 @@
-#include "ui/widgets/axis.h"
+#include "base/axis.h"
 
 #include <math.h>
 #include <stdio.h>
