@@ -82,6 +82,15 @@ static json_t *json_list(const char *const *texts, size_t count)
     return list;
 }
 
+static size_t count_entries(const struct profile *profile)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < profile->param_count; i++)
+        count += profile->params[i].address.space != SPACE_NONE;
+    return count;
+}
+
 static void report(struct cli *cli, const char *path, const struct verdict *verdict)
 {
     const struct problems *problems = &verdict->problems;
@@ -107,7 +116,7 @@ static void report(struct cli *cli, const char *path, const struct verdict *verd
         return;
     if (profile)
         table_cell(&table, "%s: ok, %s with %zu entries", path, profile->name,
-                   profile->param_count);
+                   count_entries(profile));
     else
         table_cell(&table, "%s: ok, a %s file", path, verdict->kind);
     table_end_row(&table);

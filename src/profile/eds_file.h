@@ -46,10 +46,17 @@ void eds_file_free(struct eds_file *file);
 /* A key of a section such as DeviceInfo, in any letter case. */
 struct eds_text eds_file_get(const struct eds_file *file, const char *section, const char *key);
 
+/* The same as a number from 0 to FFFFFFFFh, or `otherwise`. */
+int64_t eds_file_get_integer(const struct eds_file *file, const char *section, const char *key,
+                             int64_t otherwise);
+
 /* Reads a value as CiA 306 writes it. $NODEID counts as 0, and is told by `adds_node_id`. */
 enum status eds_value_parse(enum value_type type, const char *text, struct value *value,
                             bool *adds_node_id, struct error *error);
-/* The DataType number of a type. */
+bool eds_value_is_octal(const char *text);
+/* The DataType number of a type, and the reverse, which is TYPE_NONE for all but the basic types.
+ */
 unsigned eds_data_type(enum value_type type);
+enum value_type eds_value_type(int64_t data_type);
 
 #endif

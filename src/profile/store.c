@@ -32,6 +32,7 @@ void profile_free(struct profile *profile)
 
     for (size_t i = 0; i < store->files.count; i++)
         ini_free(&store->files.items[i]);
+    profile_free(store->standard);
     free(store->files.items);
     free(store->params.items);
     free(store->groups.items);

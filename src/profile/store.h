@@ -17,6 +17,7 @@ struct profile_store {
     struct map group_names;
     struct map names;
     struct map addresses;
+    struct profile *standard; /* for an EDS: the CiA profile whose tables it shares */
 };
 
 /* An empty profile, to be ended with profile_free(). */

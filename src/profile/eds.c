@@ -1,0 +1,334 @@
+#include "profile/eds.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/words.h"
+#include "canopen/protocol.h"
+#include "profile/eds_file.h"
+#include "profile/eds_standard.h"
+#include "profile/expr.h"
+
+enum {
+    NAME_PART_BYTES = 38,
+    OBJECT_PROFILE_FIRST = 0x6000,
+    MOST_MAIN_VALUES = 5,
+    DEVICE_TYPE_IO = 401,
+};
+
+struct reader {
+    struct eds_file file;
+    struct profile *profile;
+    struct arena *arena;
+    const struct profile *standard;
+    uint32_t device_type;
+    struct buffer name;
+};
+
+static uint32_t default_of(const struct eds_file *file, unsigned index, unsigned sub)
+{
+    struct value value = {0};
+    struct error ignored;
+    bool adds_node_id;
+
+    for (size_t i = 0; i < file->entries.count; i++) {
+        const struct eds_entry *entry = &file->entries.items[i];
+        const char *text =
+            entry->default_value.text ? entry->default_value.text : entry->parameter_value.text;
+
+        if (entry->address.number == index && entry->address.index == sub && text &&
+            eds_value_parse(TYPE_U32, text, &value, &adds_node_id, &ignored) == STATUS_OK)
+            return (uint32_t)value.bits;
+    }
+    return 0;
+}
+
+static struct value read_value(struct reader *reader, const char *key, struct eds_text text,
+                               enum value_type type, bool *adds_node_id)
+{
+    struct value value = {0};
+    struct error error;
+
+    if (!text.text)
+        return value;
+    if (eds_value_parse(type, text.text, &value, adds_node_id, &error) != STATUS_OK) {
+        problems_add(&reader->file.warnings, reader->file.path, text.line, "%s is left out: %s",
+                     key, error.message);
+        *adds_node_id = false;
+        value_clear(&value);
+    } else if (type_is_integer(type) && eds_value_is_octal(text.text)) {
+        problems_add(&reader->file.warnings, reader->file.path, text.line,
+                     "%s %s is read as octal, as CiA 306 has it", key, text.text);
+    }
+    return store_value(reader->profile, value);
+}
+
+static void read_limits(struct reader *reader, const struct eds_entry *entry, struct param *param)
+{
+    if (!type_is_number(param->type))
+        return;
+    param->minimum =
+        read_value(reader, "LowLimit", entry->low_limit, param->type, &param->minimum_adds_node_id);
+    param->maximum = read_value(reader, "HighLimit", entry->high_limit, param->type,
+                                &param->maximum_adds_node_id);
+    if (param->minimum.type == TYPE_NONE || param->maximum.type == TYPE_NONE ||
+        param->maximum_adds_node_id)
+        return;
+    /* Some tools write 0 and 0 for "no limits". */
+    if (value_compare(&param->minimum, &param->maximum) > 0)
+        problems_add(&reader->file.warnings, reader->file.path, entry->low_limit.line,
+                     "LowLimit lies above HighLimit, so both are left out");
+    else if (param->minimum.bits != 0 || param->maximum.bits != 0)
+        return;
+    param->minimum = param->maximum = (struct value){0};
+}
+
+static bool mentions(const struct eds_entry *entry, const char *const *words)
+{
+    for (; *words; words++) {
+        if ((entry->name && text_contains_fold(entry->name, *words)) ||
+            (entry->object_name && text_contains_fold(entry->object_name, *words)))
+            return true;
+    }
+    return false;
+}
+
+/* What makes something happen when it is written, and so must never be restored. */
+static bool is_command(const struct reader *reader, const struct eds_entry *entry)
+{
+    static const uint16_t everywhere[][2] = {
+        {0x1003, 0x1003}, {0x1010, 0x1011}, {0x1023, 0x1026}, {0x1F50, 0x1F51}};
+    static const uint16_t outputs[][2] = {
+        {0x6200, 0x6200}, {0x6220, 0x6227}, {0x6300, 0x6300}, {0x6320, 0x6320}, {0x6410, 0x6414}};
+    unsigned index = entry->address.number;
+
+    for (size_t i = 0; i < COUNT_OF(everywhere); i++) {
+        if (index >= everywhere[i][0] && index <= everywhere[i][1])
+            return true;
+    }
+    for (size_t i = 0;
+         (reader->device_type & UINT16_MAX) == DEVICE_TYPE_IO && i < COUNT_OF(outputs); i++) {
+        if (index >= outputs[i][0] && index <= outputs[i][1])
+            return true;
+    }
+    /* rww and rwr mark process data. */
+    return entry->is_domain || strcmp(entry->access, "rw") != 0;
+}
+
+static enum role guess_role(const struct reader *reader, const struct eds_entry *entry)
+{
+    enum {
+        SDO_SERVERS_FIRST = 0x1200,
+        SDO_SERVERS_LAST = 0x127F
+    };
+    static const char *const cut_the_link[] = {"node id",      "node-id",     "nodeid", "node_id",
+                                               "node address", "node number", "baud",   "bit rate",
+                                               "bitrate",      "bit_rate",    NULL};
+    unsigned index = entry->address.number;
+
+    if (strcmp(entry->access, "const") == 0 ||
+        (strcmp(entry->access, "ro") == 0 && entry->object_name && entry->address.index == 0))
+        return ROLE_IDENTITY;
+    if (strcmp(entry->access, "ro") == 0)
+        return entry->mappable ? ROLE_MEASUREMENT : ROLE_STATUS;
+    if (is_command(reader, entry))
+        return ROLE_COMMAND;
+    if ((index >= SDO_SERVERS_FIRST && index <= SDO_SERVERS_LAST) ||
+        (index > OBJECT_COMMUNICATION_LAST && mentions(entry, cut_the_link)))
+        return ROLE_COMM;
+    return ROLE_SETTING;
+}
+
+static const char *group_of(struct address address)
+{
+    if (address.number > OBJECT_COMMUNICATION_LAST)
+        return address.number < OBJECT_PROFILE_FIRST ? "Manufacturer objects" : "Device profile";
+    if (address.number < OBJECT_RPDO_COMMUNICATION ||
+        address.number >= OBJECT_TPDO_MAPPING + OBJECT_PDO_RECORDS)
+        return "CANopen";
+    return address.number < OBJECT_TPDO_COMMUNICATION ? "Further receive PDOs"
+                                                      : "Further transmit PDOs";
+}
+
+static const char *label_of(struct reader *reader, const struct eds_entry *entry)
+{
+    const char *label;
+
+    if (entry->object_name && entry->name)
+        label = arena_printf(reader->arena, "%s: %s", entry->object_name, entry->name);
+    else if (entry->object_name)
+        label = arena_printf(reader->arena, "%s %u", entry->object_name, entry->address.index);
+    else
+        label = arena_string(reader->arena,
+                             entry->name ? entry->name : address_format(entry->address).text);
+    return store_printable(reader->profile, label);
+}
+
+static void add_param(struct reader *reader, const struct eds_entry *entry)
+{
+    struct param *param = store_add_param(reader->profile, entry->address, entry->type);
+    const struct param *counterpart = standard_counterpart(reader->standard, param);
+
+    param->label.text[LANGUAGE_EN] = label_of(reader, entry);
+    param->group = group_of(entry->address);
+    param->access = strcmp(entry->access, "wo") == 0 ? ACCESS_WO
+                    : strchr(entry->access, 'w')     ? ACCESS_RW
+                                                     : ACCESS_RO;
+    param->role = guess_role(reader, entry);
+    param->mappable = entry->mappable;
+    if (!entry->is_domain)
+        param->factory = read_value(reader, "DefaultValue", entry->default_value, entry->type,
+                                    &param->follows_node_id);
+    read_limits(reader, entry, param);
+    if (param->follows_node_id)
+        param->notation = NOTATION_HEX;
+    if (counterpart)
+        standard_adopt_meaning(param, counterpart);
+    param->group = store_group(reader->profile, param->group);
+}
+
+/* The standard's name, with the sub-index in place of an element's number. */
+static const char *standard_name(struct reader *reader, const struct param *param)
+{
+    const struct param *theirs = standard_counterpart(reader->standard, param);
+
+    if (!theirs || address_key(theirs->address) != address_key(param->address))
+        return NULL;
+    if (theirs->element_count == 0)
+        return theirs->name;
+    return arena_printf(reader->arena, "%.*s_%u", (int)strcspn(theirs->name, "["), theirs->name,
+                        param->address.index);
+}
+
+static bool is_free(const struct reader *reader, const char *name)
+{
+    return store_name_is_valid(name) && !profile_find(reader->profile, name) &&
+           !(reader->standard && profile_find(reader->standard, name));
+}
+
+static const char *own_name(struct reader *reader, const struct eds_entry *entry)
+{
+    struct buffer *name = &reader->name;
+
+    buffer_clear(name);
+    words_add_name(name, entry->object_name ? entry->object_name : "", NAME_PART_BYTES);
+    buffer_separate(name, "_");
+    if (entry->name)
+        words_add_name(name, entry->name, NAME_PART_BYTES);
+    else
+        buffer_printf(name, "%u", entry->address.index);
+    if (name->length == 0 || words_is_digit(*name->data)) {
+        buffer_clear(name);
+        buffer_add_text(name, "object");
+    }
+    if (!is_free(reader, name->data) || strcmp(name->data, "object") == 0)
+        buffer_printf(name, "_%04x_%02x", entry->address.number, entry->address.index);
+    while (profile_find(reader->profile, name->data))
+        buffer_add_char(name, 'x');
+    return arena_string(reader->arena, name->data);
+}
+
+/* The standard's names go first, so that no vendor's object takes one. */
+static void name_params(struct reader *reader)
+{
+    struct profile *profile = reader->profile;
+    struct param *params = profile->store->params.items;
+
+    store_fix_params(profile);
+    for (size_t i = 0; i < profile->param_count; i++) {
+        params[i].name = params[i].name ? params[i].name : standard_name(reader, &params[i]);
+        if (params[i].name)
+            store_index_param(profile, &params[i]);
+    }
+    for (size_t i = 0; i < profile->param_count; i++) {
+        if (params[i].name)
+            continue;
+        params[i].name = own_name(reader, &reader->file.entries.items[i]);
+        store_index_param(profile, &params[i]);
+    }
+}
+
+/* With nothing from the standard to show, the overview has the first process values. */
+static void choose_main(struct reader *reader)
+{
+    struct profile *profile = reader->profile;
+    const struct param **main =
+        arena_alloc(reader->arena, MOST_MAIN_VALUES, sizeof(const struct param *));
+    size_t count = 0;
+
+    for (size_t i = 0; i < profile->main_count; i++) {
+        if (profile->main[i]->role == ROLE_MEASUREMENT)
+            return;
+    }
+    for (size_t i = 0; i < profile->param_count && count < MOST_MAIN_VALUES; i++) {
+        if (profile->params[i].role == ROLE_MEASUREMENT && type_is_number(profile->params[i].type))
+            main[count++] = &profile->params[i];
+    }
+    if (count > 0) {
+        profile->main = main;
+        profile->main_count = count;
+    }
+}
+
+static void read_heading(struct reader *reader)
+{
+    const struct eds_file *file = &reader->file;
+    struct profile *profile = reader->profile;
+    const char *name = eds_file_get(file, "DeviceInfo", "ProductName").text;
+    int64_t vendor = eds_file_get_integer(file, "DeviceInfo", "VendorNumber", 0);
+    int64_t product = eds_file_get_integer(file, "DeviceInfo", "ProductNumber", 0);
+    struct error ignored;
+
+    profile->driver = "canopen";
+    profile->from_eds = true;
+    if (name)
+        profile->name = store_printable(profile, arena_string(reader->arena, name));
+    vendor = vendor ? vendor : default_of(file, OBJECT_IDENTITY, 1);
+    product = product ? product : default_of(file, OBJECT_IDENTITY, 2);
+    if (vendor != 0 || product != 0)
+        expr_compile(arena_printf(reader->arena,
+                                  "1018:01 is 0x%" PRIX64 " and 1018:02 is 0x%" PRIX64, vendor,
+                                  product),
+                     profile, reader->arena, &profile->identify[FIELDBUS_CANOPEN], &ignored);
+}
+
+static void keep_warnings(struct reader *reader)
+{
+    const struct problems *found = &reader->file.warnings;
+    const char **warnings = arena_alloc(reader->arena, found->messages.count, sizeof(const char *));
+
+    for (size_t i = 0; i < found->messages.count; i++)
+        warnings[i] = arena_string(reader->arena, found->messages.items[i]);
+    reader->profile->warnings = warnings;
+    reader->profile->warning_count = found->messages.count;
+}
+
+enum status eds_parse_profile(const char *path, const void *data, size_t size,
+                              struct profile **profile, struct error *error)
+{
+    struct reader reader = {0};
+    struct error problem;
+
+    if (eds_file_parse(path, data, size, &reader.file, error) != STATUS_OK)
+        return error->status;
+    *profile = reader.profile = store_new_profile(path);
+    reader.arena = &reader.profile->store->arena;
+    reader.device_type = default_of(&reader.file, OBJECT_DEVICE_TYPE, 0);
+    reader.standard = standard_load(reader.profile, reader.device_type, &problem);
+    if (!reader.standard)
+        problems_add(&reader.file.warnings, path, 0, "the standard objects get no codes: %s",
+                     problem.message);
+    for (size_t i = 0; i < reader.file.entries.count; i++)
+        add_param(&reader, &reader.file.entries.items[i]);
+    if (reader.standard)
+        standard_add_computed(reader.profile, reader.standard);
+    name_params(&reader);
+    if (reader.standard)
+        standard_adopt_rest(reader.profile, reader.standard);
+    choose_main(&reader);
+    read_heading(&reader);
+    keep_warnings(&reader);
+    buffer_free(&reader.name);
+    eds_file_free(&reader.file);
+    return STATUS_OK;
+}
