@@ -43,6 +43,29 @@ static uint32_t default_of(const struct eds_file *file, unsigned index, unsigned
     return 0;
 }
 
+/* Where 1000h has no value in the file, the mandatory objects tell. */
+static uint32_t find_device_type(const struct eds_file *file)
+{
+    static const struct {
+        uint16_t objects[2];
+        uint32_t device_type;
+    } marks[] = {{{0x6040, 0x6041}, 402}, {{0x6004, 0x6501}, 406}};
+    uint32_t stated = default_of(file, OBJECT_DEVICE_TYPE, 0);
+
+    for (size_t mark = 0; stated == 0 && mark < COUNT_OF(marks); mark++) {
+        size_t found = 0;
+
+        for (size_t i = 0; i < file->entries.count; i++) {
+            struct address address = file->entries.items[i].address;
+
+            found += address.index == 0 && (address.number == marks[mark].objects[0] ||
+                                            address.number == marks[mark].objects[1]);
+        }
+        stated = found == 2 ? marks[mark].device_type : 0;
+    }
+    return stated;
+}
+
 static struct value read_value(struct reader *reader, const char *key, struct eds_text text,
                                enum value_type type, bool *adds_node_id)
 {
@@ -313,7 +336,7 @@ enum status eds_parse_profile(const char *path, const void *data, size_t size,
         return error->status;
     *profile = reader.profile = store_new_profile(path);
     reader.arena = &reader.profile->store->arena;
-    reader.device_type = default_of(&reader.file, OBJECT_DEVICE_TYPE, 0);
+    reader.device_type = find_device_type(&reader.file);
     reader.standard = standard_load(reader.profile, reader.device_type, &problem);
     if (!reader.standard)
         problems_add(&reader.file.warnings, path, 0, "the standard objects get no codes: %s",
