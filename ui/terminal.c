@@ -21,11 +21,15 @@
 #define PASTE_MARKS_ON "\033[?2004h"
 #define PASTE_MARKS_OFF "\033[?2004l"
 #define MOUSE_OFF "\033[?1006;1000l"
+#define STATUS_QUESTION "\033[5n"
 
 enum {
     ESCAPE_DELAY_MS = 20,
     CODE_PASTE_START = KEY_MAX + 1000,
     CODE_PASTE_END,
+    CODE_STATUS,
+    QUESTION_INTERVAL_MS = 400,
+    LAST_ANSWER_MS = 200,
 };
 
 /* The forms that terminals send whatever their terminfo entry says. */
@@ -44,6 +48,7 @@ static const struct {
     {"\033[Z", KEY_BTAB},
     {"\033[200~", CODE_PASTE_START},
     {"\033[201~", CODE_PASTE_END},
+    {"\033[0n", CODE_STATUS},
 };
 
 static const struct {
@@ -77,6 +82,9 @@ static struct {
     bool ending;
     bool stalled;
     bool pasting;
+    bool answers;    /* it has answered STATUS_QUESTION before */
+    bool unanswered; /* the last one */
+    int64_t next_question_ns;
     bool has_cursor;
     struct rect cursor;
 } terminal;
@@ -156,9 +164,34 @@ enum status terminal_open(int wake_fd, struct error *error)
     return STATUS_OK;
 }
 
+bool terminal_is_answering(void)
+{
+    bool answering = !terminal.answers || !terminal.unanswered;
+
+    if (clock_now_ns() >= terminal.next_question_ns) {
+        send_mode(STATUS_QUESTION);
+        terminal.unanswered = true;
+        terminal.next_question_ns = clock_after_ms(QUESTION_INTERVAL_MS);
+    }
+    return answering;
+}
+
+/* Otherwise the shell would find it typed. */
+static void drop_last_answer(void)
+{
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+
+    if (!terminal.answers || !terminal.unanswered)
+        return;
+    poll(&input, 1, LAST_ANSWER_MS);
+    tcflush(STDIN_FILENO, TCIFLUSH);
+    terminal.unanswered = false;
+}
+
 void terminal_close(void)
 {
     if (terminal.curses) {
+        drop_last_answer();
         send_mode(PASTE_MARKS_OFF);
         endwin();
         delscreen(terminal.curses);
@@ -179,6 +212,7 @@ static void follow_size(void)
 
 void terminal_suspend(void)
 {
+    drop_last_answer();
     send_mode(PASTE_MARKS_OFF);
     endwin();
     signals_stop_process();
@@ -238,6 +272,10 @@ static int key_of_code(int code)
 {
     if (code == KEY_MOUSE)
         return key_of_mouse();
+    if (code == CODE_STATUS) {
+        terminal.answers = true;
+        terminal.unanswered = false;
+    }
     if (code == CODE_PASTE_START || code == CODE_PASTE_END)
         terminal.pasting = code == CODE_PASTE_START;
     for (size_t i = 0; i < COUNT_OF(named_keys); i++) {

@@ -40,6 +40,12 @@ void terminal_hide_cursor(void);
 /* False while the terminal takes no output; terminal_wait() then also ends once it does. */
 bool terminal_is_ready(void);
 void terminal_send_frame(void);
+
+/*
+ * Asks the terminal for its status, and tells whether the last question has been answered. One that
+ * has never answered is taken not to know the question, and counts as answering.
+ */
+bool terminal_is_answering(void);
 /* Makes the next frame send everything. */
 void terminal_repaint(void);
 

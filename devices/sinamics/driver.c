@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "devices/sinamics/dictionary.h"
+#include "devices/sinamics/survey.h"
 
 enum {
     CONTROL_BY_BUS = 1 << 10, /* without it, the drive ignores the rest of the control word */
@@ -123,6 +124,7 @@ const struct driver sinamics_driver = {
     .learn_streams = learn_streams,
     .poll_through = poll_through,
     .farewell = farewell,
+    .survey = sinamics_survey,
     .exchange = exchange,
     .release = release,
 };

@@ -27,6 +27,19 @@ void turn_take(struct turn *turn)
     pthread_mutex_unlock(&turn->lock);
 }
 
+bool turn_try(struct turn *turn)
+{
+    pthread_mutex_lock(&turn->lock);
+    bool is_free = turn->serving == turn->next_ticket;
+    if (is_free) {
+        turn->next_ticket++;
+        turn->holder = pthread_self();
+        turn->depth = 1;
+    }
+    pthread_mutex_unlock(&turn->lock);
+    return is_free;
+}
+
 void turn_pass(struct turn *turn)
 {
     pthread_mutex_lock(&turn->lock);

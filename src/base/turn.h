@@ -21,6 +21,8 @@ struct turn {
 void turn_init(struct turn *turn);
 void turn_destroy(struct turn *turn);
 void turn_take(struct turn *turn);
+/* Takes it only if nobody holds it or is waiting for it. */
+bool turn_try(struct turn *turn);
 void turn_pass(struct turn *turn);
 
 #endif

@@ -30,6 +30,16 @@ struct process_data {
     int16_t actual_value;
 };
 
+/* What a driver knows about turning its drive's motor. What it does not know is zero. */
+struct drive_terms {
+    const struct param *watchdog;  /* with exchange(): the longest pause between two, in ms */
+    const struct param *reference; /* with exchange(): the speed of 4000h, in rpm */
+    double minimum_speed;
+    double maximum_speed;
+    bool keeps_mode;     /* CiA 402: it takes a velocity whatever 6060h holds */
+    const char *caution; /* static: a sentence for whoever takes control */
+};
+
 struct driver {
     const char *name;
     bool speaks[FIELDBUS_COUNT];
@@ -63,6 +73,13 @@ struct driver {
     const struct param *(*poll_through)(struct device *device, const struct param *param);
     /* See device_farewell(). Never waits. */
     bool (*farewell)(struct device *device, struct buffer *out);
+
+    /*
+     * Before control is taken, reading through device_read(). Fails if the drive would not obey the
+     * bus, or would not stop without it. A driver with exchange() has this too.
+     */
+    enum status (*survey)(struct device *device, struct job *job, struct drive_terms *terms,
+                          struct error *error);
 
     /*
      * Sends the control word and setpoint, and fills in the other two. Both of these pass

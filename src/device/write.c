@@ -232,6 +232,7 @@ static void mark_changed(const struct write *write)
     struct device *device = write->device;
 
     if (write->outcome == OUTCOME_REFUSED || write->param->role == ROLE_COMMAND ||
+        (write->flags & WRITE_TEMPORARY) ||
         (write->after.type != TYPE_NONE && value_equal(&write->before, &write->after)))
         return;
     device_lock(device);

@@ -115,7 +115,7 @@ enum status uss_master_control(struct uss_master *master, unsigned address,
     drive->out_ends_ns = clock_after_ms(hold_ms);
     pthread_mutex_unlock(&master->mutex);
 
-    pthread_mutex_lock(&drive->channel);
+    turn_take(&drive->channel);
     enum status status = uss_need_lengths(drive, error);
     if (status == STATUS_OK && drive->lengths.pzd_words < out->count)
         status = error_set(error, STATUS_REFUSED,
@@ -123,7 +123,7 @@ enum status uss_master_control(struct uss_master *master, unsigned address,
                            USS_PZD_LENGTH_PARAMETER, out->count);
     if (status == STATUS_OK)
         status = uss_send_request(drive, &pkw_no_request, error);
-    pthread_mutex_unlock(&drive->channel);
+    turn_pass(&drive->channel);
 
     pthread_mutex_lock(&master->mutex);
     *in = drive->in;
@@ -147,13 +147,13 @@ static int64_t feed_due_ns(const struct uss_station *drive)
 static void feed(struct uss_station *drive)
 {
     /* A handshake in progress feeds it, and a telegram in between would cancel its request. */
-    if (pthread_mutex_trylock(&drive->channel) != 0)
+    if (!turn_try(&drive->channel))
         return;
     struct error error;
     if (!line_is_resting(drive->master->line, drive->address))
         uss_send_request(drive, &pkw_no_request,
                          &error); /* a failure is counted, and ends the feeding */
-    pthread_mutex_unlock(&drive->channel);
+    turn_pass(&drive->channel);
 }
 
 static void *feed_watchdogs(void *context)
@@ -220,7 +220,7 @@ struct uss_master *uss_master_open(struct link *link, const struct line_options 
     for (size_t i = 0; i < COUNT_OF(master->drives); i++) {
         master->drives[i] = (struct uss_station){
             .master = master, .address = (uint8_t)i, .watchdog_ms = ASSUMED_WATCHDOG_MS};
-        pthread_mutex_init(&master->drives[i].channel, NULL);
+        turn_init(&master->drives[i].channel);
     }
     pthread_mutex_init(&master->mutex, NULL);
     clock_condition_init(&master->changed);
@@ -236,7 +236,7 @@ void uss_master_close(struct uss_master *master)
     pthread_mutex_unlock(&master->mutex);
     pthread_join(master->feeder, NULL);
     for (size_t i = 0; i < COUNT_OF(master->drives); i++)
-        pthread_mutex_destroy(&master->drives[i].channel);
+        turn_destroy(&master->drives[i].channel);
     pthread_cond_destroy(&master->changed);
     pthread_mutex_destroy(&master->mutex);
     line_free(master->line);

@@ -85,11 +85,11 @@ enum status uss_master_request(struct uss_master *master, const struct job *job,
                                struct error *error)
 {
     struct uss_station *drive = &master->drives[address];
-    pthread_mutex_lock(&drive->channel);
+    turn_take(&drive->channel);
     drive->job = job;
     enum status status = run_request(drive, request, timeout_ms, error);
     *reply = drive->last_reply;
     drive->job = NULL;
-    pthread_mutex_unlock(&drive->channel);
+    turn_pass(&drive->channel);
     return status;
 }

@@ -6,13 +6,14 @@
 #define USS_MASTER_STATE_H
 
 #include "base/clock.h"
+#include "base/turn.h"
 #include "uss/master.h"
 
 struct uss_station {
     struct uss_master *master;
     uint8_t address;
 
-    pthread_mutex_t channel; /* held through a handshake, for the next five */
+    struct turn channel; /* held through a handshake, for the next five */
     const struct job *job;
     bool has_lengths;
     struct uss_lengths lengths;
