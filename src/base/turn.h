@@ -7,6 +7,7 @@
 #define BASE_TURN_H
 
 #include <pthread.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 struct turn {

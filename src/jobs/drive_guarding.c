@@ -94,7 +94,7 @@ static enum status use_life_guarding(struct drive_session *session, struct job *
     double found_ms = value_double(&time->found) * value_double(&factor->found);
     double listen_ms = fmin(2 * value_double(&time->found), WATCHDOG_LONGEST_MS);
 
-    session->watchdog_ms = (int)fmin(found_ms, INT_MAX);
+    session->watchdog_ms = (int)fmin(found_ms, WATCHDOG_LONGEST_MS);
     if (found_ms < WATCHDOG_SHORTEST_MS || found_ms > WATCHDOG_LONGEST_MS) {
         session->watchdog_ms = WATCHDOG_USUAL_MS;
         safeguard_require(time, (double)WATCHDOG_USUAL_MS / USUAL_LIFE_TIME_FACTOR);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/clock.h"
+#include "base/memory.h"
 #include "ui/widgets/digits.h"
 #include "ui/widgets/input.h"
 #include "ui/widgets/plot.h"
