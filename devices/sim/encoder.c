@@ -3,12 +3,13 @@
 #include <math.h>
 
 #include "base/clock.h"
+#include "canopen/protocol.h"
 #include "devices/sim/shaft.h"
 
 enum {
     COUNTS_COUNTERCLOCKWISE = 1 << 0,
     SCALING_ENABLED = 1 << 2,
-    ENCODER_PROFILE = 406,
+
     KIND_SINGLE_TURN = 1,
     KIND_MULTI_TURN = 2,
 };
@@ -16,7 +17,7 @@ enum {
 void encoder_create(struct sim_unit *unit, uint32_t steps_per_turn, uint32_t turns)
 {
     int64_t kind = turns == 1 ? KIND_SINGLE_TURN : KIND_MULTI_TURN;
-    sim_set(unit, "device_type", kind << 16 | ENCODER_PROFILE);
+    sim_set(unit, "device_type", kind << 16 | DEVICE_PROFILE_ENCODER);
     sim_set(unit, "singleturn_resolution", steps_per_turn);
     sim_set(unit, "revolutions", turns);
     sim_set(unit, "steps_per_turn", steps_per_turn);

@@ -132,13 +132,18 @@ bool pdo_entry_is_padding(struct pdo_entry entry)
     return entry.object.index < OBJECT_COMMUNICATION_FIRST;
 }
 
-unsigned pdo_mapping_bits(const struct pdo_mapping *mapping)
+unsigned pdo_mapping_offset(const struct pdo_mapping *mapping, size_t index)
 {
     unsigned bits = 0;
 
-    for (size_t i = 0; i < mapping->count; i++)
+    for (size_t i = 0; i < index; i++)
         bits += mapping->entries[i].bits;
     return bits;
+}
+
+unsigned pdo_mapping_bits(const struct pdo_mapping *mapping)
+{
+    return pdo_mapping_offset(mapping, mapping->count);
 }
 
 enum status pdo_mapping_check(const struct pdo_mapping *mapping, struct error *error)

@@ -52,6 +52,8 @@ struct pdo_mapping {
 struct pdo_entry pdo_entry_decode(uint32_t word);
 uint32_t pdo_entry_encode(struct pdo_entry entry);
 bool pdo_entry_is_padding(struct pdo_entry entry);
+/* The bit at which an entry begins. */
+unsigned pdo_mapping_offset(const struct pdo_mapping *mapping, size_t index);
 unsigned pdo_mapping_bits(const struct pdo_mapping *mapping);
 /* STATUS_INVALID for a mapping that no PDO can have. */
 enum status pdo_mapping_check(const struct pdo_mapping *mapping, struct error *error);

@@ -60,6 +60,12 @@ enum {
     OBJECT_COMMUNICATION_LAST = 0x1FFF,
 };
 
+/* CiA 406. */
+enum {
+    DEVICE_PROFILE_ENCODER = 406, /* the low word of the device type */
+    OBJECT_ENCODER_CYCLIC_TIMER = 0x6200,
+};
+
 enum {
     SIGNATURE_SAVE = 0x65766173, /* "save", written to 1010h */
     SIGNATURE_LOAD = 0x64616F6C, /* "load", written to 1011h */

@@ -29,6 +29,21 @@ void node_get_status(struct bus *bus, unsigned node_id, struct node_status *stat
     };
 }
 
+void node_describe(const struct node_status *status, struct buffer *out)
+{
+    if (status->lost)
+        buffer_add_text(out, "lost: its heartbeat or guarding replies have stopped");
+    else if (status->state == NMT_UNKNOWN)
+        buffer_add_text(out, "state unknown");
+    else if (status->evidence == EVIDENCE_COMMAND)
+        buffer_printf(out, "%s, if it obeyed", nmt_state_name(status->state));
+    else
+        buffer_printf(out, "%s, by its %s", nmt_state_name(status->state),
+                      state_evidence_name(status->evidence));
+    if (status->duplicate)
+        buffer_add_text(out, "; two nodes have this address");
+}
+
 bool node_is_there(const struct node_status *status, int64_t since_ns)
 {
     return status->heard_ns >= since_ns || status->heartbeat_ms > 0;
@@ -90,7 +105,7 @@ enum status node_command(struct bus *bus, struct job *job, unsigned node_id,
         return error->status;
 
     struct device *device = bench_find_device(bus_bench(bus), bus, node_id);
-    bool may_drive = node_id == NODE_ID_ALL || (device && device_profile(device)->running);
+    bool may_drive = !device || device_profile(device)->running;
     const char *consequence = command_consequence(command, may_drive);
     const char *name = nmt_command_name(command);
     struct frame frame = nmt_frame(command, node_id);

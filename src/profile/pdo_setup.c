@@ -52,19 +52,6 @@ static int64_t read_entry(struct reader *reader, uint16_t index, size_t sub, enu
     return number;
 }
 
-static struct pdo_setup *add_setup(struct reader *reader, struct pdo_id id, uint32_t cob_id)
-{
-    struct pdo_setup *setup = ARRAY_PUSH(&reader->setups);
-
-    setup->id = id;
-    setup->cob_id = cob_id;
-    setup->transmission = PDO_LACKING;
-    setup->inhibit_time = PDO_LACKING;
-    setup->event_timer_ms = PDO_LACKING;
-    setup->rate = NAN;
-    return setup;
-}
-
 static enum status read_mapping(struct reader *reader, struct pdo_setup *setup,
                                 struct error *problem)
 {
@@ -90,66 +77,105 @@ static enum status read_mapping(struct reader *reader, struct pdo_setup *setup,
     return pdo_mapping_check(mapping, problem);
 }
 
-static void read_records(struct reader *reader, struct pdo_id id)
+static bool describes(const struct reader *reader, uint16_t index, uint8_t sub)
 {
-    uint16_t index = pdo_communication_index(id);
-    int64_t cob_id = read_entry(reader, index, PDO_SUB_COB_ID, TYPE_U32);
-    struct error problem;
-
-    if (cob_id == PDO_LACKING || (reader->extent != PDO_IN_FULL && (cob_id & COB_ID_INVALID)))
-        return;
-
-    struct pdo_setup *setup = add_setup(reader, id, (uint32_t)cob_id);
-
-    if (reader->extent == PDO_IN_FULL) {
-        setup->transmission = (int)read_entry(reader, index, PDO_SUB_TRANSMISSION, TYPE_U8);
-        setup->inhibit_time = (int)read_entry(reader, index, PDO_SUB_INHIBIT_TIME, TYPE_U16);
-        setup->event_timer_ms = (int)read_entry(reader, index, PDO_SUB_EVENT_TIMER, TYPE_U16);
-    }
-    if (read_mapping(reader, setup, &problem) != STATUS_OK)
-        text_copy(setup->problem, sizeof setup->problem, problem.message);
+    return profile_find_address(reader->profile, object_address((struct sdo_object){index, sub}));
 }
 
-/* Any device may have the predefined ones; of the other 508, only those described are tried. */
-static void read_all_records(struct reader *reader, enum pdo_direction direction)
+static void read_timing(struct reader *reader, struct pdo_setup *setup)
 {
-    for (unsigned number = 1; number <= OBJECT_PDO_RECORDS; number++) {
-        struct pdo_id id = {direction, number};
-        struct sdo_object cob_id = {pdo_communication_index(id), PDO_SUB_COB_ID};
+    uint16_t index = pdo_communication_index(setup->id);
 
-        if (number <= COB_PDO_PREDEFINED ||
-            profile_find_address(reader->profile, object_address(cob_id)))
-            read_records(reader, id);
-    }
+    setup->transmission = (int)read_entry(reader, index, PDO_SUB_TRANSMISSION, TYPE_U8);
+    setup->inhibit_time = (int)read_entry(reader, index, PDO_SUB_INHIBIT_TIME, TYPE_U16);
+    setup->timer = (struct sdo_object){index, PDO_SUB_EVENT_TIMER};
+    setup->event_timer_ms = (int)read_entry(reader, index, PDO_SUB_EVENT_TIMER, TYPE_U16);
+    if (setup->event_timer_ms > 0 || index != OBJECT_TPDO_COMMUNICATION ||
+        !describes(reader, OBJECT_ENCODER_CYCLIC_TIMER, 0) ||
+        (uint16_t)read_entry(reader, OBJECT_DEVICE_TYPE, 0, TYPE_U32) != DEVICE_PROFILE_ENCODER)
+    return;
+int64_t cyclic_ms = read_entry(reader, OBJECT_ENCODER_CYCLIC_TIMER, 0, TYPE_U16);
+if (cyclic_ms > setup->event_timer_ms) {
+    setup->timer = (struct sdo_object){OBJECT_ENCODER_CYCLIC_TIMER, 0};
+    setup->event_timer_ms = (int)cyclic_ms;
+}
 }
 
-static void read_layout(struct reader *reader, const struct pdo_layout *layout)
+/* The layout of this PDO that the settings select, or else its first one with `idle` set. */
+static const struct pdo_layout *find_layout(struct reader *reader, struct pdo_id id, bool *idle)
 {
-    bool holds = true;
+    const struct pdo_layout *first = NULL;
+
+    for (size_t i = 0; id.direction == PDO_TRANSMIT && i < reader->profile->pdo_count; i++) {
+        const struct pdo_layout *layout = &reader->profile->pdos[i];
+        bool holds = true;
+
+        if (layout->number != id.number || reader->status != STATUS_OK)
+            continue;
+        if ((!layout->when ||
+             got(reader, expr_holds(layout->when, reader->source, &holds, reader->error))) &&
+            holds)
+            return layout;
+        first = first ? first : layout;
+    }
+    *idle = first != NULL;
+    return first;
+}
+
+static enum status apply_layout(struct reader *reader, struct pdo_setup *setup,
+                                struct error *problem)
+{
+    const struct pdo_layout *layout = setup->layout;
     struct operand rate;
 
-    if (reader->status != STATUS_OK ||
-        (layout->when &&
-         !got(reader, expr_holds(layout->when, reader->source, &holds, reader->error))) ||
-        !holds)
-        return;
-
-    struct pdo_setup *setup = add_setup(reader, (struct pdo_id){PDO_TRANSMIT, layout->number},
-                                        layout->cob_id_base + reader->node_id);
-    struct error problem;
-
-    setup->layout = layout;
+    if (setup->idle)
+        return STATUS_OK;
     for (size_t i = 0; i < layout->param_count && i < PDO_BITS; i++) {
         const struct param *param = layout->params[i];
 
         setup->mapping.entries[setup->mapping.count++] = (struct pdo_entry){
             address_object(param->address), (unsigned)type_size(param->type) * 8};
     }
-    if (pdo_mapping_check(&setup->mapping, &problem) != STATUS_OK)
-        text_copy(setup->problem, sizeof setup->problem, problem.message);
     if (reader->extent == PDO_IN_FULL && layout->rate &&
         got(reader, expr_evaluate(layout->rate, reader->source, &rate, reader->error)))
         setup->rate = rate.number;
+    return pdo_mapping_check(&setup->mapping, problem);
+}
+
+/* A device without layouts may have the predefined records; others are tried only if described. */
+static bool may_have_record(const struct reader *reader, struct pdo_id id)
+{
+    return (id.number <= COB_PDO_PREDEFINED && reader->profile->pdo_count == 0) ||
+           describes(reader, pdo_communication_index(id), PDO_SUB_COB_ID);
+}
+
+static void read_pdo(struct reader *reader, struct pdo_id id)
+{
+    struct pdo_setup setup = {
+        .id = id,
+        .transmission = PDO_LACKING,
+        .inhibit_time = PDO_LACKING,
+        .event_timer_ms = PDO_LACKING,
+        .rate = NAN,
+    };
+    int64_t cob_id = PDO_LACKING;
+    struct error problem;
+
+    setup.layout = find_layout(reader, id, &setup.idle);
+    if (may_have_record(reader, id))
+        cob_id = read_entry(reader, pdo_communication_index(id), PDO_SUB_COB_ID, TYPE_U32);
+    setup.has_record = cob_id != PDO_LACKING;
+    if (!setup.has_record && !setup.layout)
+        return;
+    setup.cob_id =
+        setup.has_record ? (uint32_t)cob_id : setup.layout->cob_id_base + reader->node_id;
+    if (reader->extent != PDO_IN_FULL && !pdo_setup_is_on(&setup))
+        return;
+    if (reader->extent == PDO_IN_FULL && setup.has_record)
+        read_timing(reader, &setup);
+    if ((setup.layout ? apply_layout : read_mapping)(reader, &setup, &problem) != STATUS_OK)
+        text_copy(setup.problem, sizeof setup.problem, problem.message);
+    *ARRAY_PUSH(&reader->setups) = setup;
 }
 
 enum status pdo_setups_read(const struct profile *profile, const struct value_source *source,
@@ -158,13 +184,10 @@ enum status pdo_setups_read(const struct profile *profile, const struct value_so
 {
     struct reader reader = {profile, source, node_id, extent, {0}, error, STATUS_OK};
 
-    for (size_t i = 0; i < profile->pdo_count; i++)
-        read_layout(&reader, &profile->pdos[i]);
-    if (profile->pdo_count == 0) {
-        read_all_records(&reader, PDO_TRANSMIT);
-        if (extent != PDO_FOR_DECODING)
-            read_all_records(&reader, PDO_RECEIVE);
-    }
+    for (unsigned number = 1; number <= OBJECT_PDO_RECORDS; number++)
+        read_pdo(&reader, (struct pdo_id){PDO_TRANSMIT, number});
+    for (unsigned number = 1; extent != PDO_FOR_DECODING && number <= OBJECT_PDO_RECORDS; number++)
+        read_pdo(&reader, (struct pdo_id){PDO_RECEIVE, number});
     if (reader.status != STATUS_OK) {
         free(reader.setups.items);
         return reader.status;
@@ -180,6 +203,25 @@ struct value pdo_presumed_value(const struct profile *profile, const struct para
     bool has_default = profile->from_eds || param->follows_node_id;
 
     return has_default ? param_default(param, node_id) : (struct value){0};
+}
+
+bool pdo_setup_is_on(const struct pdo_setup *setup)
+{
+    return !setup->idle && !(setup->cob_id & COB_ID_INVALID);
+}
+
+bool pdo_setup_is_synchronous(const struct pdo_setup *setup)
+{
+    return setup->transmission != PDO_LACKING && setup->transmission <= PDO_SYNC_CYCLIC_LAST;
+}
+
+bool pdo_setup_is_timed(const struct pdo_setup *setup)
+{
+    int first_type =
+        setup->timer.index == OBJECT_ENCODER_CYCLIC_TIMER ? PDO_RTR_SYNC : PDO_EVENT_VENDOR;
+
+    return setup->id.direction == PDO_TRANSMIT && setup->event_timer_ms > 0 &&
+           setup->transmission >= first_type;
 }
 
 static bool is_affected(const struct param *input, const struct param *written)

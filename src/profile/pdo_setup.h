@@ -16,20 +16,28 @@ enum {
 struct pdo_setup {
     struct pdo_id id;
     const struct pdo_layout *layout; /* the profile's; NULL if the records gave it */
+    bool idle;                       /* the settings select none of its layouts: nothing is sent */
+    bool has_record;                 /* otherwise its identifier is fixed */
     uint32_t cob_id;                 /* with its flags */
     int transmission;
     int inhibit_time; /* in steps of PDO_INHIBIT_STEP_US */
     int event_timer_ms;
-    double rate; /* frames per second, by the profile's layout; otherwise NaN */
+    struct sdo_object timer; /* where that is kept: an encoder has its own object for TPDO1 */
+    double rate;             /* frames per second, by the profile's layout; otherwise NaN */
     struct pdo_mapping mapping;
     char problem[160]; /* if not empty, the mapping must not be used */
 };
 
 enum pdo_extent {
     PDO_FOR_DECODING,  /* only the identifier and mapping of the transmit PDOs that are enabled */
-    PDO_FOR_LISTENING, /* the same of the receive PDOs too */
+    PDO_FOR_LISTENING, /* the same of both directions */
     PDO_IN_FULL,
 };
+
+bool pdo_setup_is_on(const struct pdo_setup *setup);
+bool pdo_setup_is_synchronous(const struct pdo_setup *setup);
+/* Whether its timer makes the device send it. */
+bool pdo_setup_is_timed(const struct pdo_setup *setup);
 
 /* Fails only as the source does, and not for a refusal. The caller frees the array. */
 enum status pdo_setups_read(const struct profile *profile, const struct value_source *source,
