@@ -144,6 +144,10 @@ static unsigned on_error_control(struct monitor *monitor, const struct frame *fr
         /* A node that has a heartbeat need not answer. */
         if (monitor_heartbeat_period_ns(monitor) != 0)
             return 0;
+        /* Nor is one lost that lacks guarding, and is heard in other ways. */
+        if (monitor->heard_ns > monitor->guarded_ns)
+            monitor->unanswered_guards = 0;
+        monitor->guarded_ns = frame->time_ns;
         return monitor->unanswered_guards++ >= GUARDS_UNTIL_LOST ? lose(monitor) : 0;
     }
     if (frame->size == 0 || !nmt_state_name(state))

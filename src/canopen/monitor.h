@@ -54,6 +54,7 @@ struct monitor {
     size_t interval_count;
     int64_t commanded_ns;
     bool reset_commanded;
+    int64_t guarded_ns;
     unsigned unanswered_guards;
     unsigned state_flips;
     struct monitor_read reads[MONITOR_READS];

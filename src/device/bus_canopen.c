@@ -313,6 +313,14 @@ void canopen_bus_forget_node(const struct bus *bus, unsigned node_id)
     pthread_mutex_unlock(&network->lock);
 }
 
+void canopen_bus_expect_boot(const struct bus *bus, unsigned node_id)
+{
+    struct canopen_bus *network = lock_network(bus);
+
+    network->nodes[node_id].monitor.reset_commanded = true;
+    pthread_mutex_unlock(&network->lock);
+}
+
 int64_t canopen_bus_sync_period_ns(const struct bus *bus)
 {
     struct canopen_bus *network = lock_network(bus);

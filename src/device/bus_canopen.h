@@ -23,6 +23,8 @@ void canopen_bus_detach(struct device *device);
 void canopen_bus_get_monitor(const struct bus *bus, unsigned node_id, struct monitor *monitor);
 /* Forgets a node that has been given another address, so that it is not missed. */
 void canopen_bus_forget_node(const struct bus *bus, unsigned node_id);
+/* The next boot-up at this address is one that was asked for, and no cause for a warning. */
+void canopen_bus_expect_boot(const struct bus *bus, unsigned node_id);
 /* As measured; 0 if there is no SYNC. */
 int64_t canopen_bus_sync_period_ns(const struct bus *bus);
 

@@ -152,6 +152,8 @@ static enum status configure(struct change *change, struct error *error)
     }
     /* Stored or not, the node will use its new address, and must be found there. */
     change->configured = true;
+    if (request->new_address && request->new_address != old_address)
+        canopen_bus_expect_boot(change->node.bus, request->new_address);
     lss_store(change->master, &change->not_stored);
     return STATUS_OK;
 }

@@ -11,6 +11,17 @@
 static const double CROWDED_SHARE = 0.8;
 static const double MS_PER_S = 1000;
 
+static void insert_by_address(struct pdo_survey *survey, struct device *device,
+                              const struct pdo_setup *setup)
+{
+    struct surveyed_pdo *place = ARRAY_PUSH(&survey->pdos);
+
+    for (; place > survey->pdos.items && device_address(place[-1].device) > device_address(device);
+         place--)
+        *place = place[-1];
+    *place = (struct surveyed_pdo){device, *setup};
+}
+
 static enum status read_device(struct pdo_survey *survey, struct device *device,
                                enum source_mode mode, struct job *job, struct error *error)
 {
@@ -31,7 +42,7 @@ static enum status read_device(struct pdo_survey *survey, struct device *device,
     }
     survey->pdos.count = kept;
     for (size_t i = 0; i < count; i++)
-        *ARRAY_PUSH(&survey->pdos) = (struct surveyed_pdo){device, setups[i]};
+        insert_by_address(survey, device, &setups[i]);
     free(setups);
     return STATUS_OK;
 }

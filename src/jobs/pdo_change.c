@@ -244,9 +244,8 @@ static enum status carry_out(struct plan *plan)
             plan->steps.count -= value_equal(&last->before, &last->after);
         } else if (status != STATUS_OK) {
             undo(plan);
-            if (refused && plan->remaps)
-                error_append(plan->error,
-                             " Some devices take a mapping only while pre-operational.");
+            if (refused && plan->error->code == SDO_ABORT_DEVICE_STATE)
+                error_append(plan->error, " Some devices take this only while pre-operational.");
             return error_after_writes(plan->error);
         }
     }

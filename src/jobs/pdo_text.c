@@ -324,6 +324,8 @@ void pdo_format_trigger(const struct pdo_setup *setup, struct buffer *out)
 {
     if (!pdo_setup_is_on(setup))
         buffer_add_text(out, "off");
+    else if (setup->mapping.count == 0 && !setup->problem[0])
+        buffer_add_text(out, "empty");
     else if (pdo_setup_is_timed(setup))
         buffer_printf(out, "every %d ms", setup->event_timer_ms);
     else if (!isnan(setup->rate) && !pdo_setup_is_synchronous(setup))
