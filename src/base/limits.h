@@ -12,6 +12,8 @@ enum {
     LIMIT_WATCH_BYTES = 64 << 20, /* of rows that wait for the output, or for a trigger */
     LIMIT_WATCH_SECONDS = 366 * 24 * 3600,
     LIMIT_POLL_MS = 3600 * 1000,
+    LIMIT_EXPLAIN_BYTES = 2048,
+    LIMIT_EXPLAIN_MATCHES = 200,
     LIMIT_EVENTS_KEPT = 4096,
     LIMIT_EVENTS_PER_SECOND = 100, /* distinct ones, from one device */
 };

@@ -3,14 +3,6 @@
 
 #include "device/private.h"
 
-static const struct error_entry *look_up(const struct profile *profile, const char *table_name,
-                                         uint32_t code)
-{
-    const struct error_table *table = profile_find_errors(profile, table_name);
-
-    return table ? error_table_find(table, code) : NULL;
-}
-
 static void append_sentence(struct error *error, const char *separator, const char *sentence)
 {
     size_t length = strlen(sentence);
@@ -22,26 +14,11 @@ static void append_sentence(struct error *error, const char *separator, const ch
 /* An SDO abort that no table lists still has a class, a code and an additional code. */
 static void explain_abort_parts(const struct profile *profile, struct error *error)
 {
-    static const struct {
-        const char *table;
-        unsigned shift;
-        uint32_t mask;
-    } parts[] = {
-        {"sdo_abort_class", 24, 0xFF},
-        {"sdo_abort_code", 16, 0xFF},
-        {"sdo_abort_additional", 0, 0xFFFF},
-    };
-    const char *separator = ": ";
+    struct abort_part parts[ABORT_PARTS];
+    size_t count = profile_split_abort(profile, error->code, parts);
 
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        const struct error_entry *entry =
-            look_up(profile, parts[i].table, error->code >> parts[i].shift & parts[i].mask);
-
-        if (entry) {
-            append_sentence(error, separator, entry->meaning);
-            separator = ", ";
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        append_sentence(error, i == 0 ? ": " : ", ", parts[i].entry->meaning);
 }
 
 void refusal_explain(const struct profile *profile, struct error *error)
@@ -50,7 +27,8 @@ void refusal_explain(const struct profile *profile, struct error *error)
         return;
     error->code_explained = true;
 
-    const struct error_entry *entry = look_up(profile, error->code_table, error->code);
+    const struct error_entry *entry =
+        error_table_find(profile_find_errors(profile, error->code_table), error->code);
     if (entry) {
         append_sentence(error, ": ", entry->meaning);
         if (entry->remedy)

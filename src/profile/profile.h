@@ -291,6 +291,21 @@ const struct error_table *profile_find_errors(const struct profile *profile, con
 
 /* The exact entry, or else the narrowest class that holds the code, or NULL. */
 const struct error_entry *error_table_find(const struct error_table *table, uint32_t code);
+enum {
+    ABORT_PARTS = 3
+};
+
+struct abort_part {
+    const struct error_table *table;
+    const struct error_entry *entry;
+    bool is_class;
+};
+
+/* The class, code and additional code of an SDO abort, as far as they are known; returns how many.
+ */
+size_t profile_split_abort(const struct profile *profile, uint32_t code,
+                           struct abort_part parts[ABORT_PARTS]);
+
 const struct code *enumeration_find(const struct enumeration *enumeration, int64_t number);
 /* Also finds a code that is written as the value's bit pattern. `enumeration` may be NULL. */
 const struct code *enumeration_find_value(const struct enumeration *enumeration,

@@ -39,6 +39,31 @@ const struct error_entry *error_table_find(const struct error_table *table, uint
     return narrowest;
 }
 
+size_t profile_split_abort(const struct profile *profile, uint32_t code,
+                           struct abort_part parts[ABORT_PARTS])
+{
+    static const struct {
+        const char *table;
+        unsigned shift;
+        uint32_t mask;
+    } layout[ABORT_PARTS] = {
+        {"sdo_abort_class", 24, 0xFF},
+        {"sdo_abort_code", 16, 0xFF},
+        {"sdo_abort_additional", 0, 0xFFFF},
+    };
+    size_t count = 0;
+
+    for (size_t i = 0; i < ABORT_PARTS; i++) {
+        const struct error_table *table = profile_find_errors(profile, layout[i].table);
+        const struct error_entry *entry =
+            error_table_find(table, code >> layout[i].shift & layout[i].mask);
+
+        if (entry)
+            parts[count++] = (struct abort_part){table, entry, i == 0};
+    }
+    return count;
+}
+
 const struct code *enumeration_find(const struct enumeration *enumeration, int64_t number)
 {
     for (size_t i = 0; enumeration && i < enumeration->count; i++) {
