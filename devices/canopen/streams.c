@@ -82,9 +82,9 @@ static void on_emergency(struct device *device, const struct frame *frame)
                      words.severity, words.remedy, words.text);
     /* While the error register is not 0, only one of several errors has ended. */
     if (emcy.code != EMCY_NO_ERROR)
-        device_set_emergency(device, words.severity, words.text);
+        device_set_emergency(device, &words);
     else if (emcy.error_register == 0)
-        device_set_emergency(device, SEVERITY_NONE, "");
+        device_set_emergency(device, NULL);
 }
 
 static void on_sdo(struct canopen_streams *streams, const struct frame *frame)

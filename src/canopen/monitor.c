@@ -108,6 +108,7 @@ static unsigned on_boot_up(struct monitor *monitor)
 
     forget_heartbeat(monitor);
     monitor->boot_count++;
+    monitor->unasked_boots += !monitor->reset_commanded;
     monitor->reset_commanded = false;
     monitor->lost = false;
     monitor->duplicate = false;
@@ -159,6 +160,10 @@ static unsigned on_error_control(struct monitor *monitor, const struct frame *fr
 
 static void on_sdo_request(struct monitor *monitor, const struct frame *frame)
 {
+    if (frame->sent && sdo_specifier(frame) != SDO_ABORT)
+        monitor->requests++;
+    else if (frame->sent && sdo_frame_number(frame) == SDO_ABORT_TIMEOUT)
+        monitor->timeouts++;
     if (frame->size >= SDO_HEADER_BYTES && frame->data[0] == SDO_REQUEST_UPLOAD)
         monitor->reads[monitor->read_count++ % MONITOR_READS] =
             (struct monitor_read){.object = sdo_frame_object(frame)};

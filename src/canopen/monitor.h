@@ -46,6 +46,9 @@ struct monitor {
     bool lost;
     bool duplicate;
     unsigned boot_count;
+    unsigned unasked_boots; /* of those, the ones that no reset command came before */
+    uint64_t requests;      /* our own SDO frames */
+    uint64_t timeouts;      /* our own transfers that ended for want of a reply */
     int64_t heard_ns;
 
     /* The rest is private. */

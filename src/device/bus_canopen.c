@@ -86,7 +86,7 @@ static void spread_news(struct canopen_bus *network, unsigned node_id, unsigned 
         struct device *device = node->devices.items[i];
 
         if (news & (NEWS_BOOT_UP | NEWS_BOOT_UP_ASKED))
-            device_set_emergency(device, SEVERITY_NONE, "");
+            device_set_emergency(device, NULL);
         if (news & NEWS_LOST)
             device_set_presence(device, PRESENCE_SILENT);
         if (news & (NEWS_BOOT_UP | NEWS_BOOT_UP_ASKED | NEWS_LOST))

@@ -286,7 +286,7 @@ void device_request(struct device *device, const struct param *param, int max_ag
 void device_forget(struct device *device)
 {
     device_lock(device);
-    device->emergency = SEVERITY_NONE;
+    device->emergency.severity = SEVERITY_NONE;
     cache_drop_all(device, READING_UNKNOWN);
     device_unlock(device);
 }

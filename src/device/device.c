@@ -220,13 +220,20 @@ void device_set_network_state(struct device *device, const char *state)
     device_unlock(device);
 }
 
-void device_set_emergency(struct device *device, enum severity severity, const char *text)
+void device_set_emergency(struct device *device, const struct emergency_words *words)
 {
     device_lock(device);
-    device->emergency = severity;
-    text_copy(device->emergency_text, sizeof device->emergency_text, text ? text : "");
+    device->emergency = words ? *words : (struct emergency_words){0};
     device_unlock(device);
     bench_changed(device->bus->bench);
+}
+
+bool device_get_emergency(struct device *device, struct emergency_words *words)
+{
+    device_lock(device);
+    *words = device->emergency;
+    device_unlock(device);
+    return words->severity != SEVERITY_NONE;
 }
 
 bool device_farewell(struct device *device, struct buffer *out)

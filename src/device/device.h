@@ -9,6 +9,7 @@
 
 #include "device/bus.h"
 #include "profile/display.h"
+#include "profile/emergency.h"
 
 struct bus *device_bus(const struct device *device);
 struct bench *device_bench(const struct device *device);
@@ -38,6 +39,9 @@ struct device_state {
 };
 
 void device_get_state(struct device *device, struct device_state *state);
+
+/* The emergency that stands, if there is one. */
+bool device_get_emergency(struct device *device, struct emergency_words *words);
 
 /* A parameter, or one bit field of it. */
 struct target {

@@ -107,8 +107,8 @@ void device_overhear(struct device *device, int64_t time_ns, const struct param 
 void device_set_presence(struct device *device, enum presence presence);
 /* `state` is static text, or NULL. */
 void device_set_network_state(struct device *device, const char *state);
-/* An emergency that stands until it is replaced; SEVERITY_NONE ends it. */
-void device_set_emergency(struct device *device, enum severity severity, const char *text);
+/* An emergency that stands until it is replaced; NULL ends it. */
+void device_set_emergency(struct device *device, const struct emergency_words *words);
 /* As device_report(), for something that happened at a known time. */
 void device_report_at(struct device *device, int64_t time_ns, enum event_kind kind,
                       enum severity severity, const char *remedy, const char *text);

@@ -129,9 +129,9 @@ void health_summarise(const struct device *device, struct device_state *state)
     };
     int detail = EMERGENCY;
 
-    state->health = device->emergency;
-    if (device->emergency != SEVERITY_NONE)
-        text_copy(state->problem, sizeof state->problem, device->emergency_text);
+    state->health = device->emergency.severity;
+    if (device->emergency.severity != SEVERITY_NONE)
+        text_copy(state->problem, sizeof state->problem, device->emergency.text);
     for (size_t i = 0; i < device->health_slots.count; i++) {
         const struct slot *slot = device->health_slots.items[i];
         const struct param *param = slot->param;

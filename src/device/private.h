@@ -91,8 +91,7 @@ struct device {
     const char *name;
     enum presence presence;
     const char *network_state;
-    enum severity emergency;
-    char emergency_text[128];
+    struct emergency_words emergency;
     size_t unstored_count;
 
     ARRAY_OF(struct slot *) slots; /* by param index; NULL until first needed */

@@ -140,7 +140,7 @@ struct finding *findings_add_entry(struct findings *findings, const struct error
 static const char *spell_code(struct findings *findings, const struct error_table *table,
                               uint32_t code)
 {
-    const struct error_entry *model = table->count > 0 ? &table->entries[0] : NULL;
+    const struct error_entry *model = table && table->count > 0 ? &table->entries[0] : NULL;
 
     if (!model || !model->hexadecimal)
         return arena_printf(&findings->arena, "%" PRIu32, code);
@@ -161,7 +161,7 @@ struct finding *findings_add_code(struct findings *findings, const struct error_
                                      entry->key, entry->meaning);
     } else {
         finding = findings_add(findings, FINDING_CLASS, SEVERITY_FAULT, "Unknown code");
-        finding->source = table_label(table);
+        finding->source = table ? table_label(table) : NULL;
     }
     finding->kind = FINDING_CLASS;
     finding->code = finding->query = spell_code(findings, table, code);

@@ -79,7 +79,7 @@ struct finding *findings_add(struct findings *findings, enum finding_kind kind,
                              enum severity severity, const char *format, ...) PRINTF_LIKE(4, 5);
 struct finding *findings_add_entry(struct findings *findings, const struct error_table *table,
                                    const struct error_entry *entry);
-/* A code that a device gave. One that `table` lacks is called unknown, with its class. */
+/* One that the table lacks is called unknown, with its class. `table` may be NULL. */
 struct finding *findings_add_code(struct findings *findings, const struct error_table *table,
                                   uint32_t code);
 /* What a field holds in `bits`. It has a severity, a cause and a remedy only while unhealthy. */

@@ -1,0 +1,34 @@
+/* One run of diagnose(), as its files share it. */
+#ifndef JOBS_DIAGNOSE_PARTS_H
+#define JOBS_DIAGNOSE_PARTS_H
+
+#include "jobs/diagnose.h"
+
+struct examination {
+    struct device *device;
+    struct job *job;
+    const struct diagnose_request *request;
+    enum language language;
+    struct diagnosis *diagnosis;
+    struct findings *findings;    /* the diagnosis's */
+    const struct param *readable; /* something that the device has answered; NULL until then */
+    size_t health_read;           /* status words and fault codes */
+};
+
+/* As device_read_many(), but one silence is not yet the end. */
+enum status examination_read(struct examination *exam, struct read_item *items, size_t count,
+                             struct error *error);
+/* Whether looking may read it on this bus. */
+bool examination_may_read(const struct examination *exam, const struct param *param);
+/* Takes the text, and leaves the buffer empty. An empty text is no fact. */
+void examination_add_fact(struct examination *exam, const char *label, struct buffer *text);
+
+/* These fail only when the device or the link is gone, or on a cancel. */
+enum status examine_status(struct examination *exam, struct error *error);
+enum status examine_rules(struct examination *exam, struct error *error);
+enum status examine_replies(struct examination *exam, struct error *error);
+
+/* `failure` is why the device could not be read, or NULL. */
+void examine_bus(struct examination *exam, const struct error *failure);
+
+#endif

@@ -1,0 +1,294 @@
+/* Status words, fault buffers and error histories. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "canopen/protocol.h"
+#include "jobs/diagnose_parts.h"
+
+enum {
+    HISTORY_CHUNK = 8, /* a history is read until this many entries in a row are empty */
+};
+
+struct read_list {
+    ARRAY_OF(struct read_item) reads;
+};
+
+static bool tells_status(const struct param *param)
+{
+    if (param->fault_list != FAULT_LIST_NONE)
+        return param->fault_list == FAULT_LIST_ACTIVE;
+    for (size_t i = 0; param->role == ROLE_STATUS && param->bits && i < param->bits->count; i++) {
+        if (param->bits->fields[i].severity != SEVERITY_NONE)
+            return true;
+    }
+    return false;
+}
+
+static bool is_object(const struct param *param, uint16_t index)
+{
+    return param->address.space == SPACE_OBJECT && param->address.number == index;
+}
+
+static bool holds_something(const struct read_item *item)
+{
+    return item->status == STATUS_OK && item->value.bits != 0;
+}
+
+/* The same trouble often shows in two words, or in two entries of a buffer. */
+static bool is_listed(const struct findings *findings, const struct finding *last)
+{
+    for (const struct finding *each = findings->list.items; each < last; each++) {
+        if (each->section == last->section && strcmp(each->text, last->text) == 0 &&
+            (last->kind == FINDING_BIT || strcmp(each->code, last->code) == 0))
+            return true;
+    }
+    return false;
+}
+
+/* Files the newest finding under the value that it came from. */
+static void file_finding(struct examination *exam, struct finding *finding,
+                         const struct read_item *item)
+{
+    finding->source = findings_name_param(exam->findings, item->param, exam->language);
+    finding->query =
+        arena_printf(&exam->findings->arena, "%s=0x%" PRIX64, item->param->name, item->value.bits);
+    if (item->param->fault_list == FAULT_LIST_HISTORY) {
+        finding->section = SECTION_HISTORY;
+        return;
+    }
+    finding->section = finding->severity >= SEVERITY_WARNING ? SECTION_ACTIVE : SECTION_STATE;
+    if (is_listed(exam->findings, finding))
+        exam->findings->list.count--;
+}
+
+static const char *describe_fault_value(struct examination *exam, const struct read_item *item)
+{
+    struct buffer text = {0};
+
+    buffer_printf(&text, "%s = ", findings_name_param(exam->findings, item->param, exam->language));
+    value_format(&item->value, &text);
+    if (type_is_integer(item->value.type) && item->value.bits > 9)
+        buffer_printf(&text, " (0x%" PRIX64 ")", item->value.bits);
+    return findings_keep(exam->findings, &text);
+}
+
+/* An entry that packs a code and more into one word: the rest becomes the code's detail. */
+static struct finding *add_packed_code(struct examination *exam, const struct read_item *item)
+{
+    const struct bit_table *table = item->param->bits;
+    struct buffer detail = {0};
+
+    for (size_t i = 1; i < table->count; i++) {
+        const struct bit_field *field = &table->fields[i];
+
+        if (bit_field_get(field, item->value.bits) == 0)
+            continue;
+        buffer_separate(&detail, "; ");
+        buffer_printf(&detail, "%s: ", label_text(&field->label, exam->language));
+        bit_field_format(field, item->value.bits, exam->language, &detail);
+    }
+
+    struct finding *finding =
+        findings_add_field(exam->findings, &table->fields[0], item->value.bits, exam->language);
+    finding->detail = findings_keep(exam->findings, &detail);
+    return finding;
+}
+
+static enum status add_list_entry(struct examination *exam, const struct read_item *item,
+                                  struct error *error)
+{
+    const struct param *param = item->param;
+    struct read_item detail = {.param = param->fault_value, .status = STATUS_ABSENT};
+    struct finding *finding;
+
+    if (detail.param && examination_may_read(exam, detail.param) &&
+        examination_read(exam, &detail, 1, error) != STATUS_OK) {
+        read_items_clear(&detail, 1);
+        return error->status;
+    }
+    if (!param->errors && param->bits && param->bits->count > 0)
+        finding = add_packed_code(exam, item);
+    else
+        finding = findings_add_code(exam->findings, param->errors, (uint32_t)item->value.bits);
+    if (detail.status == STATUS_OK)
+        finding->detail = describe_fault_value(exam, &detail);
+    file_finding(exam, finding, item);
+    read_items_clear(&detail, 1);
+    return STATUS_OK;
+}
+
+/* Which bits tell the most: a cause, then a good bit that it took away, then CiA 301's summary. */
+enum telling {
+    TELLS_CAUSE,
+    TELLS_EFFECT,
+    TELLS_SUMMARY,
+};
+
+static void add_unhealthy_fields(struct examination *exam, const struct read_item *item,
+                                 enum telling wanted)
+{
+    const struct param *param = item->param;
+
+    if (item->status != STATUS_OK || param->fault_list != FAULT_LIST_NONE)
+        return;
+    for (size_t i = 0; i < param->bits->count; i++) {
+        const struct bit_field *field = &param->bits->fields[i];
+        enum telling telling = is_object(param, OBJECT_ERROR_REGISTER) ? TELLS_SUMMARY
+                               : field->healthy_when_set               ? TELLS_EFFECT
+                                                                       : TELLS_CAUSE;
+
+        if (telling == wanted && bit_field_is_unhealthy(field, item->value.bits))
+            file_finding(
+                exam, findings_add_field(exam->findings, field, item->value.bits, exam->language),
+                item);
+    }
+}
+
+static void note_refusal(struct examination *exam, const struct read_item *item)
+{
+    struct buffer text = {0};
+
+    buffer_printf(&text, "%s: %s", findings_name_param(exam->findings, item->param, exam->language),
+                  item->problem);
+    examination_add_fact(exam, "Not read", &text);
+}
+
+static enum status add_present(struct examination *exam, const struct read_list *list,
+                               struct error *error)
+{
+    for (size_t i = 0; i < list->reads.count; i++) {
+        const struct read_item *item = &list->reads.items[i];
+
+        exam->health_read += item->status == STATUS_OK;
+        if (item->status != STATUS_OK && item->status != STATUS_ABSENT && item->param->element == 0)
+            note_refusal(exam, item);
+        if (item->param->fault_list == FAULT_LIST_ACTIVE && holds_something(item) &&
+            add_list_entry(exam, item, error) != STATUS_OK)
+            return error->status;
+    }
+    for (enum telling telling = TELLS_CAUSE; telling <= TELLS_SUMMARY; telling++) {
+        for (size_t i = 0; i < list->reads.count; i++)
+            add_unhealthy_fields(exam, &list->reads.items[i], telling);
+    }
+    return STATUS_OK;
+}
+
+/* CiA 301 keeps the number of entries at sub-index 0, and those beyond it may be stale. */
+static enum status limit_history(struct examination *exam, const struct param *first, size_t *count,
+                                 struct error *error)
+{
+    struct address address = {.space = SPACE_OBJECT, .number = OBJECT_ERROR_HISTORY};
+    struct read_item item = {.param = profile_find_address(first->profile, address)};
+
+    if (!is_object(first, OBJECT_ERROR_HISTORY) || !item.param)
+        return STATUS_OK;
+
+    enum status status = examination_read(exam, &item, 1, error);
+    if (status == STATUS_OK && item.status == STATUS_OK && item.value.bits < *count)
+        *count = item.value.bits;
+    read_items_clear(&item, 1);
+    return status;
+}
+
+/* `items` are the entries of one list, in its order. */
+static enum status add_history(struct examination *exam, struct read_item *items, size_t count,
+                               struct error *error)
+{
+    enum status status = limit_history(exam, items[0].param, &count, error);
+    bool more = true;
+
+    for (size_t start = 0; more && start < count && status == STATUS_OK; start += HISTORY_CHUNK) {
+        size_t end = start + HISTORY_CHUNK < count ? start + HISTORY_CHUNK : count;
+
+        status = examination_read(exam, items + start, end - start, error);
+        more = false;
+        for (size_t i = start; i < end && status == STATUS_OK; i++) {
+            if (holds_something(&items[i])) {
+                more = true;
+                status = add_list_entry(exam, &items[i], error);
+            }
+        }
+    }
+    return status;
+}
+
+static bool continues_list(const struct param *before, const struct param *param)
+{
+    return param->address.space == before->address.space &&
+           (param->address.number == before->address.number || param->element > before->element);
+}
+
+static enum status add_histories(struct examination *exam, struct read_list *list,
+                                 struct error *error)
+{
+    struct read_item *items = list->reads.items;
+
+    for (size_t start = 0, end = 1; start < list->reads.count; start = end++) {
+        while (end < list->reads.count && continues_list(items[end - 1].param, items[end].param))
+            end++;
+        if (add_history(exam, items + start, end - start, error) != STATUS_OK)
+            return error->status;
+    }
+    return STATUS_OK;
+}
+
+/* Where the error register is all that stands, the newest entry of the history is its reason. */
+static void promote_newest_error(struct examination *exam, const struct read_list *present)
+{
+    struct findings *findings = exam->findings;
+    const char *summary = NULL;
+
+    for (size_t i = 0; i < present->reads.count; i++) {
+        const struct read_item *item = &present->reads.items[i];
+
+        if (is_object(item->param, OBJECT_ERROR_REGISTER) && holds_something(item))
+            summary = findings_name_param(findings, item->param, exam->language);
+    }
+    for (size_t i = 0; summary && i < findings->list.count; i++) {
+        struct finding *finding = &findings->list.items[i];
+
+        if (finding->section == SECTION_ACTIVE && strcmp(finding->source, summary) != 0)
+            return;
+        if (finding->section == SECTION_HISTORY && finding->severity >= SEVERITY_WARNING) {
+            finding->section = SECTION_ACTIVE;
+            finding->source = arena_printf(&findings->arena,
+                                           "%s: the newest error, while the error register is set",
+                                           finding->source);
+            return;
+        }
+    }
+}
+
+enum status examine_status(struct examination *exam, struct error *error)
+{
+    const struct profile *profile = device_profile(exam->device);
+    struct read_list present = {0};
+    struct read_list past = {0};
+
+    for (size_t i = 0; i < profile->param_count; i++) {
+        const struct param *param = &profile->params[i];
+        struct read_list *list = tells_status(param) ? &present : &past;
+
+        if ((list == &present || param->fault_list == FAULT_LIST_HISTORY) &&
+            examination_may_read(exam, param) && device_has(exam->device, exam->job, param))
+            ARRAY_PUSH(&list->reads)->param = param;
+    }
+
+    enum status status = examination_read(exam, present.reads.items, present.reads.count, error);
+    if (status == STATUS_OK)
+        status = add_present(exam, &present, error);
+    if (status == STATUS_OK)
+        status = add_histories(exam, &past, error);
+    if (status == STATUS_OK)
+        promote_newest_error(exam, &present);
+    if (status == STATUS_OK && exam->health_read == 0)
+        findings_add(exam->findings, FINDING_VALUE, SEVERITY_INFO,
+                     "No status word or fault code could be read, so a fault may go unseen")
+            ->section = SECTION_STATE;
+    read_items_clear(present.reads.items, present.reads.count);
+    read_items_clear(past.reads.items, past.reads.count);
+    free(present.reads.items);
+    free(past.reads.items);
+    return status;
+}
