@@ -94,7 +94,7 @@ static enum status rehearse_step(struct rehearsal *rehearsal, const struct actio
 
     switch (step->kind) {
     case STEP_WRITE:
-        if (!action->confirm)
+        if (!action->confirm || action->is_procedure)
             add_consequence(rehearsal, device_write_consequence(step->param));
         return rehearse_write(rehearsal, step, certain, error);
     case STEP_NMT:
