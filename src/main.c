@@ -18,7 +18,8 @@ static void on_fatal_signal(int number)
 /* A sanitizer's own handler says more, so only the default one is replaced. */
 static void restore_ports_on_fatal_signals(void)
 {
-    static const int fatal[] = {SIGQUIT, SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL};
+    static const int fatal[] = {SIGQUIT, SIGABRT, SIGSEGV, SIGBUS,  SIGFPE,
+                                SIGILL,  SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU};
     struct sigaction action = {.sa_handler = on_fatal_signal, .sa_flags = (int)SA_RESETHAND};
     struct sigaction before;
 

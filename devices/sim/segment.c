@@ -7,6 +7,7 @@
 #include "base/number.h"
 #include "devices/sim/life.h"
 #include "devices/sim/plight.h"
+#include "devices/sim/store.h"
 
 enum {
     /* Far more than 3.5 characters: a pty or a USB adapter delivers a request in pieces. */
@@ -111,13 +112,38 @@ int64_t segment_tick(struct segment *segment, int64_t now_ns)
     return next_ns;
 }
 
+static bool is_called(const struct sim_unit *unit, const char *device)
+{
+    return text_equal_fold(device, unit->name) || text_equal_fold(device, unit->profile->id) ||
+           strcmp(device, number_format(unit->address).text) == 0;
+}
+
+enum status segment_inspect(struct segment *segment, const char *device, const char *name,
+                            int64_t now_ns, size_t *matches, struct buffer *out,
+                            struct error *error)
+{
+    for (size_t i = 0; i < segment->units.count && *matches == 0; i++) {
+        struct sim_unit *unit = segment->units.items[i];
+        if (!is_called(unit, device))
+            continue;
+        ++*matches;
+        const struct param *param = sim_param(unit, name);
+        if (!param)
+            return error_set(error, STATUS_INVALID, "%s has no parameter \"%s\"", unit->name, name);
+        life_tick(unit, now_ns);
+        struct value value = sim_value(unit, param);
+        value_format(&value, out);
+        value_clear(&value);
+    }
+    return STATUS_OK;
+}
+
 enum status segment_inject(struct segment *segment, const char *device, const char *setting,
                            int64_t now_ns, size_t *matches, struct error *error)
 {
     for (size_t i = 0; i < segment->units.count; i++) {
         struct sim_unit *unit = segment->units.items[i];
-        if (!text_equal_fold(device, unit->name) && !text_equal_fold(device, unit->profile->id) &&
-            strcmp(device, number_format(unit->address).text) != 0)
+        if (!is_called(unit, device))
             continue;
         ++*matches;
         life_tick(unit, now_ns);

@@ -33,4 +33,9 @@ void segment_hear_bytes(struct segment *segment, const uint8_t *data, size_t siz
 enum status segment_inject(struct segment *segment, const char *device, const char *setting,
                            int64_t now_ns, size_t *matches, struct error *error);
 
+/* Adds a wire value of the first such unit, as its own display would know it. */
+enum status segment_inspect(struct segment *segment, const char *device, const char *name,
+                            int64_t now_ns, size_t *matches, struct buffer *out,
+                            struct error *error);
+
 #endif

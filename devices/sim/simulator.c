@@ -140,6 +140,21 @@ static enum status inject(const char *device, const char *setting, struct error 
     return status;
 }
 
+static enum status inspect(const char *device, const char *name, struct buffer *out,
+                           struct error *error)
+{
+    enum status status = STATUS_OK;
+    size_t matches = 0;
+    pthread_mutex_lock(&lock);
+    for (struct served *served = all_served; served && matches == 0; served = served->next)
+        status =
+            segment_inspect(served->segment, device, name, clock_now_ns(), &matches, out, error);
+    if (matches == 0)
+        status = refuse_unknown(device, error);
+    pthread_mutex_unlock(&lock);
+    return status;
+}
+
 static const char *const demo_links[] = {
     "sim:hbm-t12@110+started,hbm-mp60@3+started,twk-t-series@1+started+6200:00=20,1M",
     "sim:sinamics-g120@17+running,modbus",
@@ -153,4 +168,5 @@ const struct simulator simulator = {
     .mishaps = mishaps,
     .settings = settings,
     .inject = inject,
+    .inspect = inspect,
 };

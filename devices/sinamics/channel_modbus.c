@@ -204,8 +204,9 @@ static const struct param *poll_through(struct drive *drive, const struct param 
 static enum status exchange(struct drive *drive, struct process_data *data, int hold_ms,
                             struct error *error)
 {
-    (void)hold_ms; /* nothing repeats the words here: the drive's watchdog stops it */
     struct modbus_drive *modbus = drive->channel_state;
+    /* Nothing repeats the words here: the drive's watchdog stops it. */
+    modbus_master_mind_watchdog(modbus->tunnel.master, hold_ms);
     atomic_store(&modbus->watchdog_started, true);
     uint16_t words[] = {data->control_word, (uint16_t)data->setpoint};
     if (transfer(drive, PDU_WRITE_REGISTERS, SINAMICS_CONTROL_WORD, words, 2, error) != STATUS_OK ||

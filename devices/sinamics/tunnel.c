@@ -7,7 +7,7 @@
 enum {
     FIRST_REFERENCE = 0x80,
     REFERENCE_COUNT = 0x80,
-    RESPONSE_PATIENCE_MS = 3000,
+    RESPONSE_PATIENCE_MS = 6000, /* the factory value of p2024[0], the longest processing time */
     BRIEF_POLL_REGISTERS = TUNNEL_HEAD_REGISTERS + 1, /* as far as the error code */
     CHEAP_POLL_REGISTERS = 12,
     EAGER_POLLS = 4, /* after these, the drive is at something slow */

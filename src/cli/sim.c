@@ -47,16 +47,21 @@ static void obey(const struct simulator *simulator, char *line)
     char *setting = device + strcspn(device, " \t");
     struct error error;
     enum status status;
+    struct buffer answer = {0};
+    char *last = device + strlen(device) - 1;
     if (*setting == '\0') {
         status = error_set(&error, STATUS_INVALID, "write DEVICE SETTING, such as `110 unplug`");
+    } else if (*last == '?') {
+        *setting = *last = '\0';
+        status = simulator->inspect(device, text_trim(setting + 1), &answer, &error);
     } else {
         *setting = '\0';
         status = simulator->inject(device, setting + 1, &error);
     }
-    struct buffer answer = {0};
     if (status != STATUS_OK)
         text_add_printable(&answer, error.message, strlen(error.message));
-    printf("%s%s\n", status == STATUS_OK ? "ok" : "error: ", buffer_text(&answer));
+    printf("%s%s%s\n", status == STATUS_OK ? "ok" : "error:", answer.length > 0 ? " " : "",
+           buffer_text(&answer));
     fflush(stdout);
     buffer_free(&answer);
 }
@@ -200,7 +205,8 @@ const struct command command_sim = {
         "\n"
         "A SETTING is a mishap or an option (NAME, NAME=N, NAME=off), or PARAM=VALUE.\n"
         "Each line \"DEVICE SETTING\" on standard input is applied at once, and answered\n"
-        "with \"ok\" or an error. DEVICE is PROFILE@ADDRESS, or either half of it.\n",
+        "with \"ok\" or an error. DEVICE is PROFILE@ADDRESS, or either half of it.\n"
+        "\"DEVICE PARAM?\" is answered with \"ok\" and the raw value, without bus traffic.\n",
     .examples = "fieldtop sim -l slcan:pty hbm-t12@110+started hbm-mp60@3\n"
                 "fieldtop sim -l can0 twk-t-series@1+sensor-error\n"
                 "fieldtop sim -l modbus:pty sinamics-g120@17\n"

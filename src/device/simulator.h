@@ -31,6 +31,10 @@ struct simulator {
     /* `device` is as in a mishap, or a bare address. `setting` is "NAME", "NAME=off" or "NAME=N".
      */
     enum status (*inject)(const char *device, const char *setting, struct error *error);
+
+    /* Adds a parameter's wire value. Nothing passes over the link, so no watchdog is fed. */
+    enum status (*inspect)(const char *device, const char *name, struct buffer *out,
+                           struct error *error);
 };
 
 #endif

@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "modbus/mbap.h"
 #include "modbus/rtu.h"
@@ -15,6 +16,7 @@
 enum {
     DEFAULT_TIMEOUT_MS = 1000,
     READ_ATTEMPTS = 3,
+    TIMEOUTS_PER_WATCHDOG = 5, /* a lost reply costs three: the wait, a rest, and the lingering */
     RELAY_PATIENCE_S = 24 * 60 * 60, /* the relay always answers, so libmodbus need never give up */
     REPLY_HEAD_BYTES = 5,
 };
@@ -32,6 +34,9 @@ struct modbus_master {
     const struct transport *transport;
     struct line *line;
     int timeout_ms;
+    bool timeout_given;
+    atomic_int watchdog_ms;
+    _Atomic int64_t watchdog_ends_ns;
     int library_fd;
     int relay_fd;
     pthread_t relay;
@@ -184,6 +189,23 @@ static enum status judge(struct modbus_master *master, int library_errno, struct
     return STATUS_OK;
 }
 
+void modbus_master_mind_watchdog(struct modbus_master *master, int watchdog_ms)
+{
+    atomic_store(&master->watchdog_ms, watchdog_ms);
+    atomic_store(&master->watchdog_ends_ns, clock_after_ms(watchdog_ms));
+}
+
+static int reply_timeout_ms(struct modbus_master *master, const struct modbus_request *request)
+{
+    int hurried_ms = atomic_load(&master->watchdog_ms) / TIMEOUTS_PER_WATCHDOG;
+    bool hurries = !master->timeout_given && hurried_ms > 0 &&
+                   clock_now_ns() < atomic_load(&master->watchdog_ends_ns);
+
+    if (request->timeout_ms > 0)
+        return request->timeout_ms;
+    return hurries ? hurried_ms : master->timeout_ms;
+}
+
 static enum status send_once(struct modbus_master *master, const struct job *job,
                              const struct modbus_request *request, bool *worth_repeating,
                              struct error *error)
@@ -198,7 +220,7 @@ static enum status send_once(struct modbus_master *master, const struct job *job
         .check_reply = master->transport->check_reply,
         .longest_reply =
             REPLY_HEAD_BYTES + pdu_data_size(request->function, reads ? request->count : 2),
-        .timeout_ms = request->timeout_ms > 0 ? request->timeout_ms : master->timeout_ms,
+        .timeout_ms = reply_timeout_ms(master, request),
         .job = reads ? job : NULL, /* the outcome of a write is worth waiting for */
     };
     pthread_mutex_unlock(&master->mutex);
@@ -284,6 +306,7 @@ enum status modbus_master_open(struct link *link, const struct line_options *opt
         .transport = transport,
         .line = line_new(link, &transport->rules, options),
         .timeout_ms = options->timeout_ms > 0 ? options->timeout_ms : DEFAULT_TIMEOUT_MS,
+        .timeout_given = options->timeout_ms > 0,
         .library_fd = pair[0],
         .relay_fd = pair[1],
         .library = library,

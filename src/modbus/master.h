@@ -19,6 +19,12 @@ void modbus_master_close(struct modbus_master *master);
 struct line *modbus_master_line(const struct modbus_master *master);
 int modbus_master_timeout_ms(const struct modbus_master *master);
 
+/*
+ * Says that a device on the line trips unless it is spoken to within this time. For so long, no
+ * reply is awaited for more than a part of it, unless the user or a request names a time-out.
+ */
+void modbus_master_mind_watchdog(struct modbus_master *master, int watchdog_ms);
+
 struct modbus_request {
     unsigned address;
     enum pdu_function function;

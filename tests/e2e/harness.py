@@ -114,7 +114,13 @@ class Simulator:
     def inject(self, device, setting):
         self.process.stdin.write(f"{device} {setting}\n")
         self.process.stdin.flush()
-        assert self.process.stdout.readline().strip() == "ok"
+        answer = self.process.stdout.readline().strip()
+        assert answer.startswith("ok"), answer
+        return answer[3:]
+
+    def number(self, device, parameter):
+        """A raw value, learnt without bus traffic."""
+        return float(self.inject(device, f"{parameter}?"))
 
 
 def frame_from_slcan(line):
