@@ -1,7 +1,9 @@
 # `make setup demo` and `make setup test` do everything on a fresh Debian machine.
-# CC, CPPFLAGS, CFLAGS and LDFLAGS are yours. WERROR=1 turns warnings into errors, as CI does.
+# CC, CPPFLAGS, CFLAGS, LDFLAGS, PREFIX and DESTDIR are yours.
+# WERROR=1 turns warnings into errors, as CI does.
 
 CFLAGS ?= -O2 -g
+PREFIX ?= /usr/local
 PYTHON := /usr/bin/python3
 JOBS := $(shell nproc)
 MAKEFLAGS += --no-print-directory
@@ -14,6 +16,7 @@ TEST_PACKAGES := libcmocka-dev python3-pytest python3-pytest-xdist python3-pyte
 VARIANT := release
 OUT := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 FLAGS_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+FLAGS_fuzz := $(FLAGS_asan) -fsanitize=fuzzer-no-link
 FLAGS_tsan := -O1 -fsanitize=thread
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes
@@ -31,7 +34,7 @@ UNIT_TESTS := $(patsubst tests/unit/%.c,$(OUT)/unit/%,$(wildcard tests/unit/test
 UNIT_SUPPORT := $(patsubst %.c,$(OUT)/obj/%.o,$(wildcard tests/unit/support/*.c))
 C_FILES := $(call find,src ui devices tests,*.[ch])
 
-.PHONY: all setup demo test test-unit test-e2e lint format clean programs run-unit tidy
+.PHONY: all setup demo test test-unit test-e2e lint format clean install uninstall deb run-unit tidy
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -71,6 +74,31 @@ format:
 
 clean:
 	rm -rf build
+
+# Each installed file as SOURCE:PLACE. The program finds its profiles from wherever it stands.
+VERSION = $(shell sed -n 's/.*FIELDTOP_VERSION "\(.*\)"/\1/p' src/base/version.h)
+INSTALLED_DATA = \
+	$(foreach file,$(call find,profiles,*.ini),$(file):share/fieldtop/$(file)) \
+	$(foreach page,$(wildcard man/*),$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
+	src/cli/shell/fieldtop.bash:share/bash-completion/completions/fieldtop \
+	src/cli/shell/_fieldtop:$(ZSH_FOLDER)/_fieldtop
+ZSH_FOLDER = share/zsh/site-functions
+ROOT = $(DESTDIR)$(PREFIX)
+
+install: all
+	install -D -m 755 $(OUT)/fieldtop "$(ROOT)/bin/fieldtop"
+	@for pair in $(INSTALLED_DATA); do \
+		install -D -m 644 "$${pair%%:*}" "$(ROOT)/$${pair#*:}" || exit; done
+
+uninstall:
+	rm -f "$(ROOT)/bin/fieldtop"
+	@for pair in $(INSTALLED_DATA); do rm -f "$(ROOT)/$${pair#*:}"; done
+	@[ ! -d "$(ROOT)/share/fieldtop" ] || find "$(ROOT)/share/fieldtop" -type d -empty -delete
+
+deb: all
+	rm -rf build/deb
+	@$(MAKE) install DESTDIR=build/deb/debian/fieldtop PREFIX=/usr ZSH_FOLDER=share/zsh/vendor-completions
+	.ci/build-deb build/deb $(VERSION) build
 
 $(OUT)/fieldtop: $(OUT)/obj/src/main.o $(OBJECTS)
 	@echo "  LINK  $@"

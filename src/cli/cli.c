@@ -9,6 +9,7 @@
 
 #include "base/number.h"
 #include "base/version.h"
+#include "cli/complete.h"
 #include "cli/console.h"
 #include "cli/help.h"
 #include "cli/session.h"
@@ -189,6 +190,10 @@ int cli_main(const struct program *program, int argc, char **argv)
     struct cli cli = {.program = program};
     struct error error = {0};
     struct error output_error;
+    if (argc > 1 && strcmp(argv[1], "--complete") == 0) {
+        complete_print(argv + 2, (size_t)argc - 2);
+        return 0;
+    }
     enum status status =
         arguments_parse(argv + 1, argc > 0 ? (size_t)argc - 1 : 0, &cli.arguments, &error);
 
