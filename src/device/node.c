@@ -44,6 +44,22 @@ void node_describe(const struct node_status *status, struct buffer *out)
         buffer_add_text(out, "; two nodes have this address");
 }
 
+void node_describe_fully(struct bus *bus, unsigned node_id, struct buffer *out)
+{
+    int guard_ms = node_cycle_period_ms(bus, (struct node_cycle){NODE_GUARDING, node_id, 0});
+    double sync_ms = node_sync_period_ms(bus);
+    struct node_status status;
+
+    node_get_status(bus, node_id, &status);
+    node_describe(&status, out);
+    if (status.heartbeat_ms > 0)
+        buffer_printf(out, " (%d ms)", status.heartbeat_ms);
+    if (guard_ms > 0)
+        buffer_printf(out, "; guarded every %d ms", guard_ms);
+    if (sync_ms > 0)
+        buffer_printf(out, "; SYNC every %.0f ms", sync_ms);
+}
+
 bool node_is_there(const struct node_status *status, int64_t since_ns)
 {
     return status->heard_ns >= since_ns || status->heartbeat_ms > 0;

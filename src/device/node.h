@@ -28,6 +28,8 @@ enum status node_check_bus(const struct bus *bus, struct error *error);
 void node_get_status(struct bus *bus, unsigned node_id, struct node_status *status);
 /* "operational, by its heartbeat" */
 void node_describe(const struct node_status *status, struct buffer *out);
+/* The same, with its heartbeat, the guarding and the SYNC. */
+void node_describe_fully(struct bus *bus, unsigned node_id, struct buffer *out);
 /* Whether it has been heard since then, or its heartbeat is not overdue. */
 bool node_is_there(const struct node_status *status, int64_t since_ns);
 

@@ -252,6 +252,20 @@ static enum status carry_out(struct plan *plan)
     return STATUS_OK;
 }
 
+/* Remote requests that are running follow the PDO to its new identifier and length. */
+static enum status move_polling(const struct plan *plan, struct bus *bus)
+{
+    struct node_cycle cycle;
+    int period_ms = pdo_request_cycle(plan->present, &cycle) ? node_cycle_period_ms(bus, cycle) : 0;
+
+    if (period_ms == 0)
+        return STATUS_OK;
+    node_cycle_stop(bus, cycle);
+    if (!pdo_request_cycle(&plan->wanted, &cycle))
+        return STATUS_OK;
+    return node_cycle_start(bus, plan->job, cycle, period_ms, 0, plan->error);
+}
+
 static void note_steps(const struct plan *plan)
 {
     for (size_t i = 0; i < plan->steps.count; i++) {
@@ -276,11 +290,13 @@ static enum status apply(struct plan *plan, const struct pdo_survey *survey, boo
     if (bus_permit_write(survey->bus, plan->error) != STATUS_OK ||
         confirm(plan, survey) != STATUS_OK)
         return plan->error->status;
-    return carry_out(plan);
+    if (carry_out(plan) != STATUS_OK)
+        return plan->error->status;
+    return move_polling(plan, survey->bus);
 }
 
-static enum status parse_request(const struct pdo_request *request, struct pdo_setup *wanted,
-                                 struct error *error)
+enum status pdo_request_parse(const struct pdo_request *request, struct pdo_setup *wanted,
+                              struct error *error)
 {
     for (enum pdo_setting setting = 0; setting < PDO_SETTING_COUNT; setting++) {
         if (request->texts[setting] &&
@@ -305,7 +321,7 @@ enum status pdo_change(struct pdo_survey *survey, const struct pdo_request *requ
                         .present = &present,
                         .wanted = present,
                         .error = error};
-    enum status status = parse_request(request, &plan.wanted, error);
+    enum status status = pdo_request_parse(request, &plan.wanted, error);
 
     if (status == STATUS_OK)
         status = make_plan(&plan);

@@ -15,6 +15,10 @@ struct pdo_request {
     bool dry_run;                         /* the writes become notes */
 };
 
+/* Applies the typed settings to `wanted`, and asks nothing of the device. */
+enum status pdo_request_parse(const struct pdo_request *request, struct pdo_setup *wanted,
+                              struct error *error);
+
 /*
  * Has the change confirmed, with the load and the collisions that it would cause in `survey`, which
  * must hold the device. On success the survey has the new settings, also after a dry run.

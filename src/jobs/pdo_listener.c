@@ -8,8 +8,13 @@
 #include "canopen/pdo.h"
 #include "link/load.h"
 
+enum {
+    SLACK_MS = 1500
+};
+
 struct heard_pdo {
     uint32_t cob_id;
+    int64_t interval_ns;
     struct pdo_traffic traffic;
     struct load_meter meter;
 };
@@ -31,7 +36,8 @@ static void on_frame(void *context, const struct frame *frame)
 
         if (!pdo_carries(pdo->cob_id, frame))
             continue;
-        pdo->traffic.count++;
+        if (pdo->traffic.count++ > 0)
+            pdo->interval_ns = frame->time_ns - pdo->traffic.frame.time_ns;
         pdo->traffic.frame = *frame;
         load_meter_add(&pdo->meter, frame->time_ns, 1);
     }
@@ -71,7 +77,10 @@ struct pdo_traffic pdo_listener_get(struct pdo_listener *listener, uint32_t cob_
     const struct heard_pdo *pdo = &listener->pdos.items[index];
     struct pdo_traffic traffic = pdo->traffic;
 
-    traffic.last_second = load_meter_per_second(&pdo->meter, clock_now_ns());
+    int64_t now_ns = clock_now_ns();
+
+    traffic.last_second = load_meter_per_second(&pdo->meter, now_ns);
+    traffic.is_current = now_ns - traffic.frame.time_ns < pdo->interval_ns + SLACK_MS * NS_PER_MS;
     pthread_mutex_unlock(&listener->lock);
     return traffic;
 }

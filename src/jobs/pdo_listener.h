@@ -10,6 +10,7 @@ struct pdo_traffic {
     uint64_t count; /* since it was first asked for */
     uint64_t last_second;
     struct frame frame; /* the last, if `count` is not 0 */
+    bool is_current;    /* that one came lately, and the next is not overdue */
 };
 
 /* The link must outlast the listener. */

@@ -85,7 +85,7 @@ static void format_mapping(const struct profile *profile, const struct pdo_mappi
             continue;
         buffer_add_text(out, separator);
         pdo_entry_format_name(profile, entry, out);
-        if (!param || entry.bits != type_size(param->type) * 8)
+        if (!param || entry.bits != pdo_entry_of(param).bits)
             buffer_printf(out, "/%u", entry.bits);
         separator = ", ";
     }
@@ -197,13 +197,13 @@ static enum status fit_param(const struct param *param, enum pdo_direction direc
 {
     if (param->address.space != SPACE_OBJECT)
         return error_set(error, STATUS_INVALID, "%s has no CANopen address", param->name);
-    if (param->access == (direction == PDO_TRANSMIT ? ACCESS_WO : ACCESS_RO))
+    if (!pdo_can_carry(direction, param))
         return error_set(error, STATUS_INVALID, "%s cannot be %s", param->name,
                          direction == PDO_TRANSMIT ? "read, so it cannot be sent"
                                                    : "written, so it cannot be received");
     entry->object = address_object(param->address);
     if (entry->bits == 0)
-        entry->bits = param->type == TYPE_BOOL ? 1 : (unsigned)type_size(param->type) * 8;
+        entry->bits = pdo_entry_of(param).bits;
     if (type_is_number(param->type) && !pdo_bits_fit(param->type, entry->bits))
         return error_set(error, STATUS_INVALID, "%s is of type %s, which does not go with %u bits",
                          param->name, type_name(param->type), entry->bits);

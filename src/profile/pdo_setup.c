@@ -26,6 +26,18 @@ struct sdo_object address_object(struct address address)
     return (struct sdo_object){address.number, (uint8_t)address.index};
 }
 
+struct pdo_entry pdo_entry_of(const struct param *param)
+{
+    unsigned bits = param->type == TYPE_BOOL ? 1 : (unsigned)type_size(param->type) * 8;
+
+    return (struct pdo_entry){address_object(param->address), bits};
+}
+
+bool pdo_can_carry(enum pdo_direction direction, const struct param *param)
+{
+    return param->access != (direction == PDO_TRANSMIT ? ACCESS_WO : ACCESS_RO);
+}
+
 static bool got(struct reader *reader, enum status status)
 {
     if (status != STATUS_ABSENT && status != STATUS_REFUSED && status != STATUS_INVALID)
@@ -93,12 +105,12 @@ static void read_timing(struct reader *reader, struct pdo_setup *setup)
     if (setup->event_timer_ms > 0 || index != OBJECT_TPDO_COMMUNICATION ||
         !describes(reader, OBJECT_ENCODER_CYCLIC_TIMER, 0) ||
         (uint16_t)read_entry(reader, OBJECT_DEVICE_TYPE, 0, TYPE_U32) != DEVICE_PROFILE_ENCODER)
-    return;
-int64_t cyclic_ms = read_entry(reader, OBJECT_ENCODER_CYCLIC_TIMER, 0, TYPE_U16);
-if (cyclic_ms > setup->event_timer_ms) {
-    setup->timer = (struct sdo_object){OBJECT_ENCODER_CYCLIC_TIMER, 0};
-    setup->event_timer_ms = (int)cyclic_ms;
-}
+        return;
+    int64_t cyclic_ms = read_entry(reader, OBJECT_ENCODER_CYCLIC_TIMER, 0, TYPE_U16);
+    if (cyclic_ms > setup->event_timer_ms) {
+        setup->timer = (struct sdo_object){OBJECT_ENCODER_CYCLIC_TIMER, 0};
+        setup->event_timer_ms = (int)cyclic_ms;
+    }
 }
 
 /* The layout of this PDO that the settings select, or else its first one with `idle` set. */

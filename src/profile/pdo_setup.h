@@ -50,6 +50,11 @@ bool pdo_setups_follow(const struct profile *profile, const struct param *param)
 struct value pdo_presumed_value(const struct profile *profile, const struct param *param,
                                 unsigned node_id);
 
+/* All of a parameter, as a mapping has it. */
+struct pdo_entry pdo_entry_of(const struct param *param);
+/* By its access. */
+bool pdo_can_carry(enum pdo_direction direction, const struct param *param);
+
 struct address object_address(struct sdo_object object);
 struct sdo_object address_object(struct address address);
 
