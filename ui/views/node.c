@@ -70,12 +70,15 @@ static bool can_command_node(struct view *view)
 
 static bool can_start(struct view *view)
 {
+    struct device_state state;
     struct node_status status;
 
     if (!can_command_node(view))
         return false;
     node_get_status(device_bus(view->device), device_address(view->device), &status);
-    return status.state != NMT_OPERATIONAL || status.evidence != EVIDENCE_HEARTBEAT;
+    device_get_state(view->device, &state);
+    return !state.streaming &&
+           (status.state != NMT_OPERATIONAL || status.evidence < EVIDENCE_GUARDING);
 }
 
 static void order_done(void *context, const struct error *outcome)
