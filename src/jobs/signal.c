@@ -40,6 +40,15 @@ double signal_number(struct target target, const struct sample *sample)
     return sample->number;
 }
 
+struct scaling signal_scaling(struct device *device, struct target target)
+{
+    struct reading reading;
+
+    device_peek(device, target.param, &reading);
+    value_clear(&reading.value);
+    return reading.scaling;
+}
+
 const char *signal_unit(struct target target, const struct scaling *scaling)
 {
     if (target.field)

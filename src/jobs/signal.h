@@ -11,6 +11,8 @@ char *signal_name(struct target target);
 bool signal_is_digital(struct target target);
 /* NaN if it is not valid. */
 double signal_number(struct target target, const struct sample *sample);
+/* As it is known at present. */
+struct scaling signal_scaling(struct device *device, struct target target);
 /* "raw" while the scale is not known. The text lasts as long as `scaling`. */
 const char *signal_unit(struct target target, const struct scaling *scaling);
 /* Whether an event is a fault in the sense of a trigger or a mark. */

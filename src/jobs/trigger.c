@@ -10,14 +10,9 @@ const char *const trigger_words[TRIGGER_FAULT] = {
     "rises", "falls", "crosses", ">=", ">", "<=", "<", "=", "changes", "invalid",
 };
 
-static bool is_edge(enum trigger_kind kind)
+bool trigger_takes_level(enum trigger_kind kind, struct target target)
 {
-    return kind <= TRIGGER_CROSSES;
-}
-
-static bool takes_level(enum trigger_kind kind)
-{
-    return kind <= TRIGGER_EQUALS;
+    return kind <= TRIGGER_EQUALS && (kind > TRIGGER_CROSSES || !signal_is_digital(target));
 }
 
 static bool take_kind(const char **text, enum trigger_kind kind)
@@ -108,7 +103,7 @@ enum status trigger_make(enum trigger_kind kind, const char *level, struct targe
     *trigger = (struct trigger){.kind = kind};
     if (kind == TRIGGER_FAULT)
         return STATUS_OK;
-    if (!takes_level(kind) || (is_edge(kind) && signal_is_digital(target))) {
+    if (!trigger_takes_level(kind, target)) {
         trigger->level = 0.5;
         return *level ? error_set(error, STATUS_INVALID, "`%s` takes no level here",
                                   trigger_words[kind])
@@ -149,7 +144,7 @@ void trigger_format(const struct trigger *trigger, struct target target, struct 
 
     char *name = signal_name(target);
     buffer_printf(out, "%s %s", name, trigger_words[trigger->kind]);
-    if (takes_level(trigger->kind) && !(is_edge(trigger->kind) && signal_is_digital(target)))
+    if (trigger_takes_level(trigger->kind, target))
         buffer_printf(out, " %s%s%s", number_format(trigger->level).text, *trigger->unit ? " " : "",
                       trigger->unit);
     free(name);

@@ -33,6 +33,8 @@ struct trigger {
  */
 enum status trigger_split(char *text, const char **signal, enum trigger_kind *kind,
                           const char **level, struct error *error);
+/* A bit's edge has none, nor have the last three kinds. */
+bool trigger_takes_level(enum trigger_kind kind, struct target target);
 /* The level is a number, with or without the signal's unit, or the label of a code. */
 enum status trigger_make(enum trigger_kind kind, const char *level, struct target target,
                          const struct scaling *scaling, struct trigger *trigger,

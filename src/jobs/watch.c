@@ -26,7 +26,7 @@ struct watch {
 
     pthread_mutex_t lock; /* guards the rest */
     struct row_queue arriving;
-    const struct scaling **scalings;
+    struct cell *latest;
     struct arena arena;
     uint64_t dropped;
     bool after_drop;
@@ -106,11 +106,7 @@ enum status watch_prepare(const struct watch_request *request, struct job *job, 
 
 struct scaling watch_scaling(const struct watch_request *request, size_t index)
 {
-    struct reading reading;
-
-    device_peek(request->device, request->targets[index].param, &reading);
-    value_clear(&reading.value);
-    return request->raw ? wire_scaling : reading.scaling;
+    return request->raw ? wire_scaling : signal_scaling(request->device, request->targets[index]);
 }
 
 static void drain(struct watch *watch)
@@ -130,24 +126,40 @@ static void drain(struct watch *watch)
         job_cancel(&watch->job);
 }
 
-static void fill_cell(struct watch *watch, size_t index, const struct sample *sample,
-                      struct cell *cell)
+static void update_cell(struct watch *watch, size_t index, const struct sample *sample)
 {
+    struct cell *cell = &watch->latest[index];
     const struct watch_request *request = watch->request;
     struct target target = request->targets[index];
 
-    if (sample->updated && sample->present && !request->raw &&
-        !scaling_equal(&sample->scaling, watch->scalings[index]))
-        watch->scalings[index] =
-            arena_copy(&watch->arena, &sample->scaling, sizeof sample->scaling);
+    if (sample->present && !request->raw && !scaling_equal(&sample->scaling, cell->scaling))
+        cell->scaling = arena_copy(&watch->arena, &sample->scaling, sizeof sample->scaling);
     *cell = (struct cell){
         .number = request->raw && !target.field ? value_double(&sample->value)
                                                 : signal_number(target, sample),
         .bits = sample->value.bits,
         .type = sample->present || request->raw ? sample->value.type : TYPE_NONE,
-        .updated = sample->updated,
-        .scaling = watch->scalings[index],
+        .scaling = cell->scaling,
     };
+}
+
+/* Until its first update, a column holds what watch_prepare() has read. */
+static void seed_cell(struct watch *watch, size_t index)
+{
+    const struct param *param = watch->request->targets[index].param;
+    struct scaling scaling = watch_scaling(watch->request, index);
+    struct sample sample = {.scaling = scaling, .number = NAN};
+    struct reading reading;
+
+    device_peek(watch->request->device, param, &reading);
+    if (reading.state == READING_FRESH && !reading.value.data && !watch->is_replay) {
+        sample.present = true;
+        sample.value = reading.value;
+        sample.number = param_number(param, &reading.value, &scaling);
+    }
+    watch->latest[index].scaling = arena_copy(&watch->arena, &scaling, sizeof scaling);
+    update_cell(watch, index, &sample);
+    value_clear(&reading.value);
 }
 
 static void on_samples(void *context, int64_t time_ns, const struct sample *samples, size_t count)
@@ -157,10 +169,14 @@ static void on_samples(void *context, int64_t time_ns, const struct sample *samp
     pthread_mutex_lock(&watch->lock);
 
     struct row *row = row_queue_push(&watch->arriving);
-    if (row) {
+    if (row)
         *row = (struct row){.time_ns = time_ns, .after_loss = watch->after_drop};
-        for (size_t i = 0; i < count; i++) {
-            fill_cell(watch, i, &samples[i], &row->cells[i]);
+    for (size_t i = 0; i < count; i++) {
+        if (samples[i].updated)
+            update_cell(watch, i, &samples[i]);
+        if (row) {
+            row->cells[i] = watch->latest[i];
+            row->cells[i].updated = samples[i].updated;
             row->after_loss |= samples[i].after_loss;
         }
     }
@@ -277,15 +293,12 @@ enum status watch_run(const struct watch_request *request, const struct watch_si
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };
 
-    watch.scalings = arena_alloc(&watch.arena, request->count, sizeof(struct scaling *));
-    for (size_t i = 0; i < request->count; i++) {
-        struct scaling scaling = watch_scaling(request, i);
-
-        watch.scalings[i] = arena_copy(&watch.arena, &scaling, sizeof scaling);
-    }
+    watch.latest = arena_alloc(&watch.arena, request->count, sizeof *watch.latest);
+    for (size_t i = 0; i < request->count; i++)
+        seed_cell(&watch, i);
     row_queue_init(&watch.arriving, request->count);
     row_queue_init(&watch.taken, request->count);
-    watch_gate_init(&watch.gate, request, sink, job, watch.scalings);
+    watch_gate_init(&watch.gate, request, sink, job, watch.latest);
 
     enum status status = subscribe_and_follow(&watch, error);
     drain(&watch);

@@ -8,17 +8,18 @@
 #include "base/memory.h"
 
 void watch_gate_init(struct watch_gate *gate, const struct watch_request *request,
-                     const struct watch_sink *sink, struct job *job,
-                     const struct scaling *const *scalings)
+                     const struct watch_sink *sink, struct job *job, const struct cell *cells)
 {
     *gate = (struct watch_gate){
         .request = request,
         .sink = sink,
         .job = job,
-        .scalings = memory_copy(scalings, request->count * sizeof(struct scaling *)),
+        .scalings = memory_alloc(request->count, sizeof(struct scaling *)),
         .previous = NAN,
         .open_until_ns = request->trigger ? INT64_MIN : INT64_MAX,
     };
+    for (size_t i = 0; i < request->count; i++)
+        gate->scalings[i] = cells[i].scaling;
     row_queue_init(&gate->history, request->count);
 }
 

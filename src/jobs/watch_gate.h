@@ -19,10 +19,9 @@ struct watch_gate {
     bool closed; /* for good */
 };
 
-/* `scalings` are those at the start, and must outlast the gate. */
+/* `cells` give the scalings at the start. */
 void watch_gate_init(struct watch_gate *gate, const struct watch_request *request,
-                     const struct watch_sink *sink, struct job *job,
-                     const struct scaling *const *scalings);
+                     const struct watch_sink *sink, struct job *job, const struct cell *cells);
 /* Empties the queue. */
 void watch_gate_take(struct watch_gate *gate, struct row_queue *queue);
 /* Lets time pass without a row. */

@@ -69,6 +69,32 @@ void plot_value_axis(struct rect area, const struct axis *axis, enum style style
     }
 }
 
+/* Its label is left out unless there is room for it in `labels`, off which it is then taken. */
+static void put_tick(struct rect area, struct rect *labels, double fraction, const char *label)
+{
+    int x = clamp((int)(fraction * area.width), 0, area.width - 1);
+    int width = draw_width(label);
+    int start = area.x + clamp(x - width / 2, 0, area.width - width);
+
+    draw_cell(area, x, 0, STYLE_FRAME, L'┬');
+    if (start < labels->x)
+        return;
+    rect_take_left(labels, start - labels->x);
+    draw_put(labels, STYLE_DIM, "%s", label);
+    rect_take_left(labels, 1);
+}
+
+void plot_across_axis(struct rect area, const struct axis *axis)
+{
+    struct rect labels = rect_row(area, 1);
+    double tick;
+
+    draw_fill(rect_row(area, 0), STYLE_FRAME, L'─');
+    for (int i = 0; i < area.width && axis_tick(axis, i, &tick); i++)
+        put_tick(area, &labels, (tick - axis->minimum) / (axis->maximum - axis->minimum),
+                 axis_label(axis, tick).text);
+}
+
 void plot_time_axis(struct rect area, int64_t from_ns, int64_t to_ns, int64_t zero_ns,
                     const char *zero_label)
 {
@@ -82,17 +108,8 @@ void plot_time_axis(struct rect area, int64_t from_ns, int64_t to_ns, int64_t ze
         if (zero_ns + at_ns < from_ns)
             continue;
         double fraction = (double)(zero_ns + at_ns - from_ns) / (double)(to_ns - from_ns);
-        int x = clamp((int)(fraction * area.width), 0, area.width - 1);
-        struct number_text time = axis_time_label(at_ns);
-        const char *label = at_ns == 0 && zero_label ? zero_label : time.text;
-        int width = draw_width(label);
-        int start = area.x + clamp(x - width / 2, 0, area.width - width);
-        draw_cell(area, x, 0, STYLE_FRAME, L'┬');
-        if (start < labels.x)
-            continue;
-        rect_take_left(&labels, start - labels.x);
-        draw_put(&labels, STYLE_DIM, "%s", label);
-        rect_take_left(&labels, 1);
+        put_tick(area, &labels, fraction,
+                 at_ns == 0 && zero_label ? zero_label : axis_time_label(at_ns).text);
     }
 }
 

@@ -32,7 +32,9 @@ void plot_columns(struct canvas *canvas, const struct series_summary *columns,
                   const struct axis *axis, enum style style);
 /* Labels and a line, in the area to the left of a canvas. */
 void plot_value_axis(struct rect area, const struct axis *axis, enum style style);
-/* A line and labels, in the two rows below a canvas. Times count from `zero_ns`. */
+/* A line and labels, in the two rows below a canvas. */
+void plot_across_axis(struct rect area, const struct axis *axis);
+/* The same for times, which count from `zero_ns`. */
 void plot_time_axis(struct rect area, int64_t from_ns, int64_t to_ns, int64_t zero_ns,
                     const char *zero_label);
 
