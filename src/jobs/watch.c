@@ -1,6 +1,7 @@
 #include "jobs/watch.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
 

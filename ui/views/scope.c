@@ -1,6 +1,8 @@
 /* The Scope view and its keys. */
 #include "ui/views/scope.h"
 
+#include <stdlib.h>
+
 #include "base/clock.h"
 #include "ui/views.h"
 #include "ui/widgets/canvas.h"
@@ -27,6 +29,7 @@ static void stop(struct view *view)
     struct scope_panel *panel = view->shared;
 
     scope_free(panel->scope);
+    free(panel->machine_path);
 }
 
 static void tick(struct view *view)

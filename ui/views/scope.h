@@ -6,7 +6,8 @@
 #include "ui/view.h"
 
 enum {
-    SCOPE_CURSORS = 2
+    SCOPE_CURSORS = 2,
+    PLOT_NAME_SIZE = 64,
 };
 
 struct scope_panel {
@@ -16,7 +17,8 @@ struct scope_panel {
     size_t selected;
     enum plot_layout layout;
     int64_t span_ns;
-    char plot_name[64];
+    char plot_name[PLOT_NAME_SIZE];
+    char *machine_path; /* where a plot was last saved, or NULL */
 
     bool paused; /* it shows the held copies, in the window that ends at `end_ns` */
     int64_t end_ns;
@@ -66,11 +68,11 @@ void panel_ask_signal(struct view *view);
 void panel_ask_range(struct view *view);
 void panel_ask_trigger(struct view *view);
 
-/* scope_files.c */
+/* scope_export.c and scope_plots.c */
 void panel_ask_export(struct view *view);
 void panel_ask_save_plot(struct view *view);
 void panel_ask_open_plot(struct view *view);
-/* Shows the machine file's first plot. False if there is none. */
+/* Shows the machine file's first plot, or else the main values. False without such a file. */
 bool panel_open_first_plot(struct scope_panel *panel);
 
 /* scope_draw.c and scope_text.c */
