@@ -104,8 +104,12 @@ static void on_sdo(struct canopen_streams *streams, const struct frame *frame)
 
     if (!param || sdo_value(&observer->value, param->type, &value, &ignored) != STATUS_OK)
         return;
-    if (observer->download && pdo_setups_follow(profile, param))
+    if (observer->download)
+        device_overhear_write(streams->device, param);
+    if (observer->download && pdo_setups_follow(profile, param)) {
         suspend(streams);
+        device_doubt_streams(streams->device);
+    }
     device_overhear(streams->device, frame->time_ns, param, &value);
     value_clear(&value);
 }
@@ -222,9 +226,13 @@ static enum status get_overheard(void *context, const struct param *param, struc
     if (known->source.get(known->source.context, param, value, error) == STATUS_OK)
         return STATUS_OK;
     *value = pdo_presumed_value(device_profile(device), param, device_address(device));
-    if (value->type != TYPE_NONE)
-        return STATUS_OK;
-    return error_set(error, STATUS_ABSENT, "it was not overheard");
+    if (value->type == TYPE_NONE)
+        return error_set(error, STATUS_ABSENT, "it was not overheard");
+    if (!param->follows_node_id)
+        device_report(device, EVENT_NOTICE, SEVERITY_INFO,
+                      "If that is wrong, give a backup: replay:FILE,with=BACKUP.",
+                      "Its PDO layout was not overheard, so the default one is assumed");
+    return STATUS_OK;
 }
 
 static uint32_t read_emcy_cob_id(struct device *device, const struct value_source *source)

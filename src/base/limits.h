@@ -14,6 +14,9 @@ enum {
     LIMIT_POLL_MS = 3600 * 1000,
     LIMIT_EXPLAIN_BYTES = 2048,
     LIMIT_EXPLAIN_MATCHES = 200,
+    LIMIT_SPOOL_BYTES = 16 << 20,  /* of a log or a trace, while its disk or terminal is stalled */
+    LIMIT_SURVEY_ENTRIES = 100000, /* of a log, searched for devices and settings in advance */
+    LIMIT_TRAFFIC_ROWS = 8192,     /* kept of PDOs, as many of other frames, and as many IDs */
     LIMIT_EVENTS_KEPT = 4096,
     LIMIT_EVENTS_PER_SECOND = 100, /* distinct ones, from one device */
 };

@@ -13,6 +13,7 @@
 #include "cli/console.h"
 #include "cli/help.h"
 #include "cli/session.h"
+#include "jobs/replay.h"
 
 enum {
     LONGEST_TIMEOUT_MS = 600 * 1000
@@ -129,6 +130,7 @@ static enum status read_common_options(struct cli *cli, struct error *error)
     cli->bench_options = (struct bench_options){
         .drivers = cli->program->drivers,
         .far_end = &cli->program->simulator->far_end,
+        .prepare_replay = replay_prepare,
         .read_only = cli_flag(cli, "read-only"),
         .timeout_ms = (int)timeout_ms,
         .language = german ? LANGUAGE_DE : LANGUAGE_EN,

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "device/journal.h"
-#include "device/playback.h"
+
 #include "device/private.h"
 
 struct bench {
@@ -127,7 +127,7 @@ static enum status start_bus(struct bench *bench, struct bus *bus, struct error 
     *ARRAY_PUSH(&bench->buses) = bus;
     pthread_mutex_unlock(&bench->lock);
     if (link_get_spec(bus->link)->kind == LINK_REPLAY &&
-        playback_prepare(bus, error) != STATUS_OK) {
+        bench->options.prepare_replay(bus, error) != STATUS_OK) {
         bench_close_bus(bench, bus);
         return error->status;
     }
@@ -249,6 +249,7 @@ static enum status place_device(struct bench *bench, struct bus *bus, unsigned a
     if (device_new(bus, address, profile, false, device, error) != STATUS_OK)
         return error->status;
     insert_device(bench, *device);
+    atomic_store(&bus->unsettled, true);
     return STATUS_OK;
 }
 

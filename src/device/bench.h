@@ -20,6 +20,7 @@ struct journal;
 struct bench_options {
     const struct driver *const *drivers; /* ends with NULL */
     const struct link_far_end *far_end;
+    enum status (*prepare_replay)(struct bus *bus, struct error *error); /* jobs/replay.h */
     bool read_only;
     int timeout_ms; /* for one reply; 0 lets each protocol choose */
     enum language language;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "device/playback.h"
 #include "device/private.h"
 #include "link/error_frame.h"
 
@@ -38,10 +39,16 @@ static void hear_change(void *context, enum link_change change, int64_t time_ns,
         [LINK_LOST_FRAMES] = {SEVERITY_WARNING, "Frames were lost",
                               "Lower the devices' rates, or the load on this computer."},
         [LINK_ENDED] = {SEVERITY_INFO, "The recording has ended", NULL},
+        [LINK_REWOUND] = {SEVERITY_INFO, "The recording plays from its start", NULL},
+        [LINK_JUMPED] = {SEVERITY_NONE, NULL, NULL},
+        [LINK_NOTED] = {SEVERITY_WARNING, "In the recording", NULL},
     };
     struct bus *bus = context;
+    if (!meanings[change].text)
+        return;
+
     /* A count of lost frames would keep the repeats from folding; the link's status has it. */
-    bool detailed = detail && *detail && (change == LINK_WENT_DOWN || change == LINK_ENDED);
+    bool detailed = detail && *detail && (change == LINK_WENT_DOWN || change == LINK_NOTED);
     char *text = string_printf("%s%s%s", meanings[change].text, detailed ? ": " : "",
                                detailed ? detail : "");
 
@@ -93,7 +100,6 @@ enum status bus_open(struct bench *bench, const struct link_spec *spec, struct b
     bus->tap = (struct link_tap){.frame = hear_frame, .change = hear_change, .context = bus};
     status = bus_get_protocol(bus)->open(bus, &bus->master, error);
     if (status != STATUS_OK) {
-        link_close(link);
         bus_free(bus);
         return status;
     }
@@ -106,11 +112,13 @@ void bus_close(struct bus *bus)
 {
     link_remove_tap(bus->link, &bus->tap);
     bus_get_protocol(bus)->close(bus->master);
-    link_close(bus->link);
+    link_disconnect(bus->link);
 }
 
 void bus_free(struct bus *bus)
 {
+    link_close(bus->link);
+    playback_free(bus->playback);
     arena_free(&bus->names);
     free(bus);
 }

@@ -197,6 +197,20 @@ static void on_frame(void *context, const struct frame *frame)
     pthread_mutex_unlock(&network->lock);
 }
 
+/* When a replay's time jumps, a heartbeat that seems late is not. */
+static void on_change(void *context, enum link_change change, int64_t time_ns, const char *text)
+{
+    struct canopen_bus *network = context;
+
+    (void)time_ns, (void)text;
+    if (change != LINK_JUMPED && change != LINK_REWOUND)
+        return;
+    pthread_mutex_lock(&network->lock);
+    for (size_t i = 0; i < COUNT_OF(network->nodes); i++)
+        monitor_init(&network->nodes[i].monitor);
+    pthread_mutex_unlock(&network->lock);
+}
+
 static enum status open_master(struct bus *bus, void **master, struct error *error)
 {
     struct canopen_bus *network = memory_alloc(1, sizeof *network);
@@ -206,7 +220,7 @@ static enum status open_master(struct bus *bus, void **master, struct error *err
     network->bus = bus;
     network->master = canopen_master_new(link);
     network->producer = producer_new(link);
-    network->tap = (struct link_tap){.frame = on_frame, .context = network};
+    network->tap = (struct link_tap){.frame = on_frame, .change = on_change, .context = network};
     network->check_ns = CLOCK_NEVER;
     pthread_mutex_init(&network->lock, NULL);
     clock_condition_init(&network->changed);

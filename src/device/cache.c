@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "device/playback.h"
 #include "device/private.h"
 #include "profile/expr.h"
 
@@ -65,14 +66,36 @@ static void drop_scaled_by(struct device *device, const struct param *scale)
     }
 }
 
+void cache_doubt_streams(struct device *device)
+{
+    device->streams_known = false;
+    atomic_store(&device->bus->unsettled, true);
+    if (device->subscriptions || device->streams_suspended)
+        poller_wake(device);
+}
+
+bool cache_recall(struct device *device, const struct param *param, struct value *value)
+{
+    const struct slot *slot = cache_slot(device, param);
+    /* Drivers overhear only what the profile describes, so of the rest the playback knows more. */
+    bool is_kept_up = param->profile || slot->streamed_ns;
+    bool may_be_old =
+        param->profile && param_is_live(param) &&
+        (slot->state == READING_STALE || bench_get_options(device->bus->bench)->real_time);
+
+    if (slot->state == READING_FRESH && is_kept_up) {
+        *value = value_copy(&slot->value);
+        return true;
+    }
+    return !may_be_old && playback_recall(device, param, value);
+}
+
 void cache_drop(struct device *device, struct slot *slot)
 {
     if (slot->scales_others)
         drop_scaled_by(device, slot->param);
-    if (slot->shapes_streams) {
-        device->streams_known = false;
-        poller_wake(device);
-    }
+    if (slot->shapes_streams)
+        cache_doubt_streams(device);
     empty(device, slot, READING_UNKNOWN);
 }
 
@@ -86,12 +109,10 @@ void cache_drop_all(struct device *device, enum reading_state state)
             slot->update = device->update;
         }
     }
-    device->streams_known = false;
+    cache_doubt_streams(device);
     /* Subscribers see a gap. A replay's time is its own, so there the gap follows the last sample.
      */
     live_deliver(device, device->bus->passive ? 0 : clock_now_ns());
-    if (device->subscriptions)
-        poller_wake(device);
 }
 
 static void store_entry(struct device *device, const struct param *param, const struct value *value,

@@ -104,6 +104,10 @@ void device_publish(struct device *device, int64_t time_ns, const struct param *
 /* A value seen in someone else's exchange with the device. */
 void device_overhear(struct device *device, int64_t time_ns, const struct param *param,
                      const struct value *value);
+/* Someone else has written it: forgets what that may have changed besides. */
+void device_overhear_write(struct device *device, const struct param *param);
+/* Has learn_streams() called again. */
+void device_doubt_streams(struct device *device);
 void device_set_presence(struct device *device, enum presence presence);
 /* `state` is static text, or NULL. */
 void device_set_network_state(struct device *device, const char *state);

@@ -22,7 +22,9 @@ bool heard_put(struct heard *heard, struct address address, const struct value *
 
     if (kept ? value_equal(&kept->value, value) : heard->values.count >= LIMIT_PROFILE_PARAMS)
         return false;
-    if (!kept) {
+    if (kept) {
+        kept->changes++;
+    } else {
         uint64_t key = address_key(address);
 
         kept = *ARRAY_PUSH(&heard->values) = memory_alloc(1, sizeof *kept);
@@ -36,10 +38,18 @@ bool heard_put(struct heard *heard, struct address address, const struct value *
 
 void heard_drop(struct heard *heard, struct address address)
 {
-    struct heard_value *kept = find(heard, address);
+    heard_put(heard, address, &(struct value){0});
+}
 
-    if (kept)
-        value_clear(&kept->value);
+bool heard_has_dropped(const struct heard *heard, const struct param *param)
+{
+    for (param = param_primary(param); param; param = param->next_twin) {
+        const struct heard_value *kept = find(heard, param->address);
+
+        if (kept && kept->value.type == TYPE_NONE)
+            return true;
+    }
+    return false;
 }
 
 bool heard_convert(const struct value *heard, enum value_type type, struct value *value)

@@ -11,6 +11,7 @@
 struct heard_value {
     struct address address;
     struct value value; /* of TYPE_NONE once it has been dropped */
+    unsigned changes;   /* how often it was dropped or replaced */
 };
 
 struct heard {
@@ -20,7 +21,9 @@ struct heard {
 
 /* True if that is news. Past LIMIT_PROFILE_PARAMS addresses, new ones are not kept. */
 bool heard_put(struct heard *heard, struct address address, const struct value *value);
+/* Notes that it has changed to something unknown, whether or not it was known before. */
 void heard_drop(struct heard *heard, struct address address);
+bool heard_has_dropped(const struct heard *heard, const struct param *param);
 /* NULL if nothing was ever put there. */
 const struct heard_value *heard_find(const struct heard *heard, struct address address);
 /* As the parameter's type, from its own address or that of a twin of the same form. */

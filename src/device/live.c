@@ -173,6 +173,23 @@ void device_publish(struct device *device, int64_t time_ns, const struct param *
     device_unlock(device);
 }
 
+void device_doubt_streams(struct device *device)
+{
+    device_lock(device);
+    cache_doubt_streams(device);
+    device_unlock(device);
+}
+
+void device_overhear_write(struct device *device, const struct param *param)
+{
+    device_lock(device);
+    for (size_t i = 0; i < param->change_count; i++)
+        cache_drop(device, cache_slot(device, param->changes[i]));
+    if (param->changes_all)
+        cache_drop_all(device, READING_UNKNOWN);
+    device_unlock(device);
+}
+
 void device_overhear(struct device *device, int64_t time_ns, const struct param *param,
                      const struct value *value)
 {

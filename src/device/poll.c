@@ -138,9 +138,8 @@ static void plan_round(struct device *device, struct round *round)
     round->params.count = 0;
     round->now_ns = clock_now_ns();
     round->next_ns = CLOCK_NEVER;
-    if (device->bus->passive)
-        return;
-    for (struct subscription *each = device->subscriptions; each; each = each->next) {
+    for (struct subscription *each = device->bus->passive ? NULL : device->subscriptions; each;
+         each = each->next) {
         int64_t period_ns = each->poll_ms * NS_PER_MS;
 
         if (each->due_ns <= round->now_ns) {

@@ -29,6 +29,8 @@ struct bus {
     struct arena names;              /* an earlier name may still be in use in a tap */
     atomic_uint_fast64_t loss_count; /* how often frames were lost */
     atomic_bool noticed[BUS_ADDRESSES];
+    struct playback *playback; /* NULL unless it is a recording */
+    atomic_bool unsettled;     /* some device has yet to learn its streams */
 };
 
 /* What is known of one parameter. */
@@ -166,6 +168,10 @@ void cache_store(struct device *device, const struct param *param, const struct 
                  int64_t time_ns, int64_t now_ns);
 void cache_fail(struct device *device, const struct param *param, const struct error *error);
 void cache_drop(struct device *device, struct slot *slot);
+/* Has the driver learn them again. */
+void cache_doubt_streams(struct device *device);
+/* What a passive link knows in place of an answer. */
+bool cache_recall(struct device *device, const struct param *param, struct value *value);
 void cache_drop_all(struct device *device, enum reading_state state);
 void cache_request(struct device *device, struct slot *slot);
 const struct scaling *cache_scaling(struct device *device, struct slot *slot);

@@ -52,12 +52,33 @@ static bool was_answering(struct device *device)
     return answering;
 }
 
+static void answer_passively(struct device *device, struct batch *batch)
+{
+    device_lock(device);
+    for (size_t i = 0; i < batch->count; i++) {
+        struct driver_item *item = &batch->items[i];
+
+        if (cache_recall(device, batch->wanted[i], &item->value))
+            item->param = batch->wanted[i];
+        else if (!cache_recall(device, item->param, &item->value))
+            error_set(&item->error, STATUS_REFUSED, "%s",
+                      device->bus->playback ? "it is not in the recording"
+                                            : "it has not been overheard");
+    }
+    device_unlock(device);
+}
+
 /* A read changes nothing, so it is tried again while a device that was there makes progress. */
 static enum status ask_driver(struct device *device, struct job *job, struct batch *batch,
                               struct error *error)
 {
     size_t first = 0;
     size_t failed_at = SIZE_MAX;
+
+    if (device->bus->passive) {
+        answer_passively(device, batch);
+        return STATUS_OK;
+    }
 
     for (;;) {
         enum status status =
@@ -66,7 +87,7 @@ static enum status ask_driver(struct device *device, struct job *job, struct bat
         while (first < batch->count && is_answered(&batch->items[first]))
             first++;
         if (status != STATUS_TIMEOUT || first == failed_at || first == batch->count ||
-            device->bus->passive || (first == 0 && !was_answering(device)))
+            (first == 0 && !was_answering(device)))
             return status;
         failed_at = first;
         for (size_t i = first; i < batch->count; i++) {
@@ -126,7 +147,8 @@ static void cache_batch(struct device *device, const struct batch *batch, int64_
 
         cache_note_use(device, slot);
         /* A stream has overtaken this answer, or on a passive link it came from the cache. */
-        if (slot->streamed_ns > began_ns || (device->bus->passive && slot->state == READING_FRESH))
+        if (slot->streamed_ns > began_ns ||
+            (device->bus->passive && slot->state == READING_FRESH && slot->param->profile))
             continue;
         if (item->error.status == STATUS_OK)
             cache_store(device, slot->param, &item->value, now_ns, now_ns);

@@ -30,6 +30,8 @@ static enum status get_cached(void *context, const struct param *param, struct v
         *value = value_copy(&slot->value);
         return STATUS_OK;
     }
+    if (device->bus->passive && cache_recall(device, param, value))
+        return STATUS_OK;
     if (slot->problem)
         return error_set(error, slot->state == READING_ABSENT ? STATUS_ABSENT : STATUS_REFUSED,
                          "%s", slot->problem);

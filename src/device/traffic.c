@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "device/playback.h"
 #include "device/traffic_private.h"
 #include "link/log.h"
 #include "profile/expr.h"
@@ -59,7 +60,11 @@ static bool get_from_device(const struct party *party, const struct param *param
 {
     struct reading reading;
 
-    if (!party->device || profile_find_address(party->profile, param->address) != param)
+    if (!party->device)
+        return false;
+    if (playback_recall(party->device, param, value))
+        return true;
+    if (profile_find_address(party->profile, param->address) != param)
         return false;
     device_peek(party->device, param, &reading);
     if (reading.state == READING_FRESH)
@@ -72,11 +77,12 @@ static bool get_from_device(const struct party *party, const struct param *param
 static enum status get_value(void *context, const struct param *param, struct value *value,
                              struct error *error)
 {
-    const struct party *party = context;
+    struct party *party = context;
 
     if (heard_get(&party->heard, param, value) || get_from_device(party, param, value))
         return STATUS_OK;
     *value = pdo_presumed_value(party->profile, param, party->address);
+    party->presumed |= value->type != TYPE_NONE && !param->follows_node_id;
     return value->type != TYPE_NONE ? STATUS_OK
                                     : error_set(error, STATUS_ABSENT, "it was not overheard");
 }
@@ -100,7 +106,9 @@ static bool get_variable(void *context, const char *name, struct operand *operan
 
 static void identify(struct party *party)
 {
-    struct catalog *catalog = party->traffic->options.catalog;
+    const struct traffic *traffic = party->traffic;
+    bool is_named = traffic->options.profile || traffic->named[party->address] || party->device;
+    struct catalog *catalog = is_named ? NULL : traffic->options.catalog;
     enum fieldbus fieldbus = party->traffic->fieldbus;
     struct value_source source = {get_heard, get_variable, party};
     size_t count = 0;
@@ -128,11 +136,15 @@ static void doubt_layout(struct party *party)
 void party_refresh(struct party *party)
 {
     const struct traffic_options *options = &party->traffic->options;
-    const struct profile *profile = options->profile ? options->profile : party->identified;
+    const struct profile *named =
+        options->profile ? options->profile : party->traffic->named[party->address];
+    const struct profile *profile = named ? named : party->identified;
 
     party->device = options->bus
                         ? bench_find_device(bus_bench(options->bus), options->bus, party->address)
                         : NULL;
+    if (party->device && options->profile && device_profile(party->device) != profile)
+        party->device = NULL;
     if (party->device)
         profile = device_profile(party->device);
     if (profile != party->profile)
@@ -150,6 +162,7 @@ struct party *traffic_party(struct traffic *traffic, unsigned address)
         party->address = address;
         party->source = (struct value_source){get_value, get_variable, party};
         party->pzd_words = LINK_DETECT;
+        party_refresh(party);
         identify(party);
     }
     party_refresh(party);
@@ -162,8 +175,9 @@ const struct profile *traffic_profile(struct traffic *traffic, unsigned address)
     return traffic->parties[address] ? traffic->parties[address]->profile : NULL;
 }
 
-void party_forget(struct party *party)
+void party_forget(struct party *party, enum past past)
 {
+    party->past = past;
     heard_clear(&party->heard);
     doubt_layout(party);
 }
@@ -198,17 +212,31 @@ void traffic_act(struct traffic *traffic, const char *action)
     buffer_add_text(&traffic->line.text, action);
 }
 
+static void forget_affected(struct party *party, const struct param *written)
+{
+    const struct profile *profile = party->profile;
+
+    if (written->changes_all) {
+        party_forget(party, PAST_RELOADED);
+        return;
+    }
+    for (size_t i = 0; i < written->change_count; i++)
+        heard_drop(&party->heard, written->changes[i]->address);
+    for (size_t i = 0; i < profile->param_count; i++) {
+        if (param_rescales(written, &profile->params[i]))
+            heard_drop(&party->heard, profile->params[i].address);
+    }
+}
+
 static void remember(struct party *party, const struct traffic_value *seen)
 {
     const struct param *param = seen->param;
     bool is_new = !heard_find(&party->heard, seen->address);
 
-    if (seen->access == TRAFFIC_WRITTEN && param) {
-        if (param->changes_all && param->role == ROLE_COMMAND)
-            party_forget(party);
-        for (size_t i = 0; i < param->change_count; i++)
-            heard_drop(&party->heard, param->changes[i]->address);
-    }
+    if (seen->access == TRAFFIC_WRITTEN && param)
+        forget_affected(party, param);
+    if (seen->access == TRAFFIC_WRITTEN)
+        heard_drop(&party->heard, seen->address);
     if (!heard_put(&party->heard, seen->address, &seen->value))
         return;
     if (seen->address.number <= OBJECT_COMMUNICATION_LAST ||

@@ -49,8 +49,8 @@ struct traffic_line {
 
 struct traffic_options {
     /* Each of these may be NULL. A device's profile is that of the first which has one for it. */
-    struct bus *bus;               /* its devices, and what they know already */
     const struct profile *profile; /* for every address */
+    struct bus *bus;               /* its devices, and what they know already */
     struct catalog *catalog;       /* to identify from, and for the protocols' own tables */
     enum language language;
 };

@@ -93,7 +93,7 @@ static void decode_error_control(struct party *party, const struct frame *frame)
     } else if (name && state == NMT_BOOT_UP) {
         traffic->line.severity = SEVERITY_INFO;
         traffic_act(traffic, "boot-up");
-        party_forget(party);
+        party_forget(party, PAST_RESTARTED);
     } else {
         traffic->line.service = guarded ? "guarding" : "heartbeat";
         traffic->line.action = name;

@@ -18,9 +18,11 @@ static void read_layouts(struct party *party)
     party->pdos = NULL;
     party->pdo_count = 0;
     party->pdos_known = true;
+    party->presumed = false;
     if (party->profile)
         pdo_setups_read(party->profile, &party->source, party->address, PDO_FOR_LISTENING,
                         &party->pdos, &party->pdo_count, &ignored);
+    party->default_layouts = party->presumed;
 }
 
 static void add_routes(struct party *party, enum pdo_direction direction)
@@ -119,6 +121,8 @@ static void say_content(struct party *party, const struct pdo_setup *pdo, const 
         offset += entry.bits;
     }
     say_raw(party->traffic, frame->data + size, frame->size - size);
+    if (size > 0 && party->default_layouts)
+        traffic_say(party->traffic, " (default layout)");
 }
 
 bool traffic_decode_pdo(struct traffic *traffic, const struct frame *frame)

@@ -10,6 +10,13 @@
 #include "profile/pdo_setup.h"
 #include "uss/observer.h"
 
+/* What has become of the values that a device had before the first frame. */
+enum past {
+    PAST_KNOWN,
+    PAST_RESTARTED, /* it has its stored ones */
+    PAST_RELOADED,  /* it has others altogether */
+};
+
 /* The device at one address. */
 struct party {
     struct traffic *traffic;
@@ -18,6 +25,7 @@ struct party {
     const struct profile *profile;
     const struct profile *identified;
     struct heard heard;
+    enum past past;
     struct value_source source;
 
     struct sdo_observer sdo;
@@ -25,6 +33,8 @@ struct party {
     struct pdo_setup *pdos;
     size_t pdo_count;
     bool pdos_known;
+    bool presumed;        /* `source` has given a default */
+    bool default_layouts; /* `pdos` rest on one */
 
     struct ds47_message *request; /* unanswered, and without its values; or NULL */
     int pzd_words;
@@ -35,6 +45,7 @@ struct traffic {
     enum fieldbus fieldbus;
     struct traffic_line line;
     struct party *parties[TRAFFIC_ADDRESSES];
+    const struct profile *named[TRAFFIC_ADDRESSES]; /* these need no identifying */
 
     /* Which PDO each standard identifier is, as far as that is known. */
     struct route {
@@ -51,8 +62,7 @@ struct traffic {
 /* Makes the line that device's, and brings its profile up to date. */
 struct party *traffic_party(struct traffic *traffic, unsigned address);
 void party_refresh(struct party *party);
-/* After a restart. */
-void party_forget(struct party *party);
+void party_forget(struct party *party, enum past past);
 const struct param *party_find(const struct party *party, struct address address);
 
 void traffic_say(struct traffic *traffic, const char *format, ...) PRINTF_LIKE(2, 3);

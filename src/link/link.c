@@ -90,7 +90,9 @@ static enum status open_endpoint(struct link *link, struct error *error)
     if (!link->backend && link->serving)
         return error_set(error, STATUS_INVALID, "%s cannot be used here; name a real link",
                          link->spec.text);
-    enum status status = link->backend ? link->backend->open(&link->spec, link->serving, &link->endpoint, error) : replay_open(link, error);
+    enum status status =
+        link->backend ? link->backend->open(&link->spec, link->serving, &link->endpoint, error)
+                      : replay_open(link, error);
     if (status == STATUS_OK)
         finish_opening(link);
     return status;
@@ -139,25 +141,40 @@ void link_interrupt(struct link *link)
     eventfd_write(link->interrupt_fd, 1);
 }
 
-static void close_one_end(struct link *link)
+static void disconnect_one_end(struct link *link)
 {
     eventfd_write(link->stop_fd, 1);
     if (link->started)
         pthread_join(link->thread, NULL);
+    pthread_mutex_lock(&link->lock);
     if (link->up && link->backend)
         link->backend->close(&link->endpoint);
-    link_free(link);
+    link->started = link->up = false;
+    pthread_mutex_unlock(&link->lock);
+    pthread_mutex_lock(&link->status_lock);
+    link->status.up = false;
+    text_copy(link->status.problem, sizeof link->status.problem, "it was disconnected");
+    pthread_mutex_unlock(&link->status_lock);
+}
+
+void link_disconnect(struct link *link)
+{
+    if (link->detach_far)
+        link->detach_far(link->far_state);
+    link->detach_far = NULL;
+    if (link->far)
+        disconnect_one_end(link->far);
+    disconnect_one_end(link);
 }
 
 void link_close(struct link *link)
 {
     if (!link)
         return;
-    if (link->detach_far)
-        link->detach_far(link->far_state);
+    link_disconnect(link);
     if (link->far)
-        close_one_end(link->far);
-    close_one_end(link);
+        link_free(link->far);
+    link_free(link);
 }
 
 const struct link_spec *link_get_spec(const struct link *link)

@@ -56,7 +56,11 @@ enum link_change {
     LINK_WENT_DOWN,
     LINK_CAME_UP,
     LINK_LOST_FRAMES,
-    LINK_ENDED, /* a replay has no more */
+    /* The rest are a replay's. */
+    LINK_ENDED,
+    LINK_REWOUND,
+    LINK_JUMPED, /* it was paused or changed its speed, so intervals begin anew */
+    LINK_NOTED,  /* the text says what is wrong with the log */
 };
 
 /*
@@ -87,6 +91,8 @@ enum status link_open_serving(const struct link_spec *spec, struct link **link,
                               struct error *error);
 /* Begins reception, once the first taps are in place. A second call does nothing. */
 void link_start(struct link *link);
+/* Ends reception and gives the port back. The link stays down, and valid until link_close(). */
+void link_disconnect(struct link *link);
 void link_close(struct link *link);
 
 /* As it was opened, whatever has been set since. A replay's has the fieldbus that its file holds.

@@ -7,6 +7,21 @@
 #include "base/memory.h"
 #include "link/backend.h"
 #include "link/load.h"
+#include "link/replay.h"
+
+/* One moment in a log's time and on the clock. */
+struct replay_anchor {
+    int64_t recorded_ns;
+    int64_t clock_ns;
+    double speed; /* 0 unless it plays in time */
+};
+
+struct replay_deck {
+    struct replay_state state; /* these two need the link's `status_lock` */
+    bool rewind;
+    struct replay_anchor anchor; /* these two belong to the thread that plays */
+    bool has_played;
+};
 
 struct link {
     /* Fixed once it is open. */
@@ -14,7 +29,7 @@ struct link {
     char name[LINK_TEXT_SIZE];
     bool serving;
     const struct link_backend *backend; /* NULL for a replay */
-    struct link *far; /* the devices' end of a sim: link */
+    struct link *far;                   /* the devices' end of a sim: link */
     void (*detach_far)(void *state);
     void *far_state;
     int stop_fd;      /* readable once the link is closing */
@@ -35,6 +50,8 @@ struct link {
     pthread_mutex_t status_lock;
     struct link_status status;
     struct load_meter bits;
+
+    struct replay_deck replay;
 };
 
 /* These need `lock`. They count, and then call the taps. */

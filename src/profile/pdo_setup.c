@@ -212,7 +212,9 @@ enum status pdo_setups_read(const struct profile *profile, const struct value_so
 struct value pdo_presumed_value(const struct profile *profile, const struct param *param,
                                 unsigned node_id)
 {
-    bool has_default = profile->from_eds || param->follows_node_id;
+    bool has_default =
+        profile->from_eds || param->follows_node_id ||
+        (profile->pdo_count > 0 && !param->changes_all && pdo_setups_follow(profile, param));
 
     return has_default ? param_default(param, node_id) : (struct value){0};
 }
