@@ -201,6 +201,9 @@ static bool prepare_stream(struct device *device, struct job *job, const struct 
 {
     unsigned offset = 0;
 
+    /* A listener lacks most mappings, and shows those frames as raw. */
+    if (setup->problem[0] && link_is_passive(bus_link(device_bus(device))))
+        return false;
     if (setup->problem[0]) {
         device_report(device, EVENT_NOTICE, SEVERITY_WARNING,
                       "Its values are polled instead. Check the mapping.", "%s is not decoded: %s",

@@ -121,7 +121,7 @@ static struct bus *find_bus(struct bench *bench, const struct link_spec *spec)
     return bus;
 }
 
-static enum status start_bus(struct bench *bench, struct bus *bus, struct error *error)
+static enum status add_bus(struct bench *bench, struct bus *bus, struct error *error)
 {
     pthread_mutex_lock(&bench->lock);
     *ARRAY_PUSH(&bench->buses) = bus;
@@ -131,13 +131,12 @@ static enum status start_bus(struct bench *bench, struct bus *bus, struct error 
         bench_close_bus(bench, bus);
         return error->status;
     }
-    link_start(bus->link);
     bench_changed(bench);
     return STATUS_OK;
 }
 
-enum status bench_open_bus(struct bench *bench, const char *link_text, struct bus **bus,
-                           struct error *error)
+enum status bench_open_idle_bus(struct bench *bench, const char *link_text, struct bus **bus,
+                                struct error *error)
 {
     struct link_spec spec;
     enum status status = link_spec_parse(link_text, &spec, error);
@@ -148,8 +147,18 @@ enum status bench_open_bus(struct bench *bench, const char *link_text, struct bu
     turn_take(&bench->opening);
     *bus = find_bus(bench, &spec);
     if (!*bus && (status = bus_open(bench, &spec, bus, error)) == STATUS_OK)
-        status = start_bus(bench, *bus, error);
+        status = add_bus(bench, *bus, error);
     turn_pass(&bench->opening);
+    return status;
+}
+
+enum status bench_open_bus(struct bench *bench, const char *link_text, struct bus **bus,
+                           struct error *error)
+{
+    enum status status = bench_open_idle_bus(bench, link_text, bus, error);
+
+    if (status == STATUS_OK)
+        link_start((*bus)->link);
     return status;
 }
 

@@ -43,6 +43,9 @@ void bench_changed(struct bench *bench);
 /* Opens the link, or returns the bus that already has it. Sends nothing. */
 enum status bench_open_bus(struct bench *bench, const char *link_text, struct bus **bus,
                            struct error *error);
+/* The same, but a new link receives nothing before link_start(), so that a tap misses nothing. */
+enum status bench_open_idle_bus(struct bench *bench, const char *link_text, struct bus **bus,
+                                struct error *error);
 /* Removes its devices and closes its link. No job may still be using them. */
 void bench_close_bus(struct bench *bench, struct bus *bus);
 /* The open buses, in the order of opening; NULL past the last. */

@@ -125,7 +125,10 @@ static void store_entry(struct device *device, const struct param *param, const 
     if (!same) {
         bool learning_it = device->learning && pthread_equal(device->learner, pthread_self());
 
-        if (matters && (slot->state == READING_FRESH || device->bus->passive) && !learning_it)
+        bool may_differ =
+            slot->state == READING_FRESH || (device->bus->passive && !device->recalling);
+
+        if (matters && may_differ && !learning_it)
             cache_drop(device, slot);
         empty(device, slot, READING_FRESH);
         slot->value = value_copy(value);

@@ -106,6 +106,7 @@ struct device {
     int64_t streamed_ns;
     bool streams_known;
     bool streams_suspended; /* their layout has just been changed */
+    bool recalling; /* what is being stored on a passive link was known before, and is no change */
     bool learning;
     pthread_t learner;
 

@@ -141,6 +141,7 @@ static void cache_batch(struct device *device, const struct batch *batch, int64_
     int64_t now_ns = clock_now_ns();
 
     device_lock(device);
+    device->recalling = device->bus->passive;
     for (size_t i = 0; i < batch->count; i++) {
         const struct driver_item *item = &batch->items[i];
         struct slot *slot = cache_slot(device, batch->wanted[i]);
@@ -155,6 +156,7 @@ static void cache_batch(struct device *device, const struct batch *batch, int64_
         else
             cache_fail(device, slot->param, &item->error);
     }
+    device->recalling = false;
     live_deliver(device, device->bus->passive ? 0 : now_ns);
     device_unlock(device);
 }

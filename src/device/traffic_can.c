@@ -220,6 +220,14 @@ static bool decode_service(struct traffic *traffic, const struct frame *frame)
     return false;
 }
 
+bool traffic_is_process_data(const struct frame *frame)
+{
+    uint32_t base = frame->id & ~(uint32_t)COB_NODE_MASK;
+
+    return !frame->error && (frame->extended || frame->id == COB_SYNC ||
+                             (frame->id >= COB_TPDO1 && base < COB_SDO_REPLY));
+}
+
 void traffic_decode_can(struct traffic *traffic, const struct frame *frame)
 {
     struct traffic_line *line = &traffic->line;

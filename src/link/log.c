@@ -16,6 +16,7 @@
 enum {
     MOST_PREAMBLE_LINES = 100, /* of other text before a log begins */
     DELTA_SAMPLE_ENTRIES = 200,
+    JITTER_MS = 100,      /* a frame that is sent may overtake some that were received before it */
     SHORT_STAMP_S = 1000, /* candump -td and -tz print three digits of seconds */
 };
 
@@ -36,6 +37,7 @@ struct log_reader {
     size_t first_bad_line;
     uint64_t can_fd_frames;
     uint64_t late_entries;
+    uint64_t very_late_entries;
     uint64_t other_entries;
     char other_channel[LOG_CHANNEL_SIZE];
 };
@@ -157,6 +159,7 @@ static void finish_entry(struct log_reader *reader, struct log_entry *entry)
 {
     reader->has_entries = true;
     if (entry->time_ns < reader->latest_ns) {
+        reader->very_late_entries += entry->time_ns < reader->latest_ns - JITTER_MS * NS_PER_MS;
         entry->time_ns = reader->latest_ns;
         reader->late_entries++;
     }
@@ -242,11 +245,11 @@ void log_report(const struct log_reader *reader, struct job *job)
                  "%s: only channel %s was read, and %" PRIu64 " frames of others left out; choose "
                  "one as in replay:%s,channel=%s",
                  name, reader->channel, reader->other_entries, name, reader->other_channel);
-    if (reader->late_entries > 0)
+    if (reader->very_late_entries > 0)
         job_note(job, SEVERITY_WARNING,
                  "%s: its time runs backwards; such frames were given the time before them "
                  "(%" PRIu64 ")",
-                 name, reader->late_entries);
+                 name, reader->very_late_entries);
     if (reader->state.untimed)
         job_note(job, SEVERITY_WARNING,
                  "%s has no time stamps, so its frames were put 1 ms apart; record with candump -L",
