@@ -12,8 +12,9 @@ static void add_data(struct party *party, enum traffic_access access, struct sdo
     const struct param *param = party_find(party, address);
     struct value value = {0};
     struct error ignored; /* what is not of the profile's type is shown as it came */
-    bool known = sdo_value(data, param ? param->type : TYPE_NONE, &value, &ignored) == STATUS_OK ||
-                 sdo_value(data, TYPE_NONE, &value, &ignored) == STATUS_OK;
+    bool known =
+        sdo_value(data, param ? param->type : TYPE_NONE, &value, &ignored) == STATUS_OK ||
+        sdo_value(data, data->padded ? TYPE_BYTES : TYPE_NONE, &value, &ignored) == STATUS_OK;
 
     party_add_value(party, access, address, known ? &value : NULL);
     value_clear(&value);
