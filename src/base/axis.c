@@ -41,6 +41,23 @@ struct axis axis_around(double minimum, double maximum, int steps)
     return axis;
 }
 
+struct axis axis_snug(double minimum, double maximum, int steps)
+{
+    enum {
+        FINE_STEPS = 8
+    };
+    struct axis fine = axis_around(minimum, maximum, steps > FINE_STEPS ? steps : FINE_STEPS);
+    double second;
+
+    for (; steps < FINE_STEPS; steps++) {
+        struct axis axis = axis_exact(fine.minimum, fine.maximum, steps);
+
+        if (axis_tick(&axis, 1, &second))
+            return axis;
+    }
+    return fine;
+}
+
 bool axis_tick(const struct axis *axis, int index, double *tick)
 {
     *tick = (ceil(axis->minimum / axis->step - slack) + index) * axis->step;

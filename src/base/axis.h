@@ -12,6 +12,9 @@ struct axis {
 
 /* Widens the range to the next ticks, with about `steps` between its ends. */
 struct axis axis_around(double minimum, double maximum, int steps);
+/* Widens it less, for where there is little room: the ends need not be ticks, but two lie within.
+ */
+struct axis axis_snug(double minimum, double maximum, int steps);
 /* Keeps the range as it is. */
 struct axis axis_exact(double minimum, double maximum, int steps);
 /* The ticks from the lowest up; false past the last. */

@@ -10,6 +10,20 @@ enum {
     XY_STEPS = 600
 };
 
+const struct chart_trace *chart_across(const struct chart *chart)
+{
+    const struct chart_trace *last = NULL;
+    size_t count = 0;
+
+    for (size_t i = 0; i < chart->trace_count; i++) {
+        if (!chart->traces[i].digital) {
+            last = &chart->traces[i];
+            count++;
+        }
+    }
+    return count > 1 ? last : NULL;
+}
+
 static bool is_in_unit(const struct chart_trace *trace, int64_t time_ns)
 {
     return time_ns >= trace->since_ns && (trace->until_ns == 0 || time_ns < trace->until_ns);
@@ -126,7 +140,7 @@ static void add_extent(const struct chart *chart, const struct chart_trace *trac
 static bool shares_axis(const struct chart *chart, const struct chart_trace *trace,
                         const struct chart_trace *other)
 {
-    const struct chart_trace *across = &chart->traces[chart->trace_count - 1];
+    const struct chart_trace *across = chart_across(chart);
 
     if (chart->layout == PLOT_STACKED ||
         (chart->layout == PLOT_XY && (trace == across || other == across)))
@@ -146,7 +160,7 @@ struct axis chart_axis(const struct chart *chart, const struct chart_trace *trac
         if (shares_axis(chart, trace, &chart->traces[i]))
             add_extent(chart, &chart->traces[i], &extent);
     }
-    return axis_around(extent.minimum, extent.maximum, steps);
+    return axis_snug(extent.minimum, extent.maximum, steps);
 }
 
 double chart_fraction(const struct chart *chart, int64_t time_ns)
@@ -157,8 +171,7 @@ double chart_fraction(const struct chart *chart, int64_t time_ns)
 void chart_trace_xy(const struct chart *chart, const struct chart_trace *trace,
                     chart_stroke *stroke, void *context)
 {
-    struct series_summary *xs =
-        chart_columns(chart, &chart->traces[chart->trace_count - 1], XY_STEPS);
+    struct series_summary *xs = chart_columns(chart, chart_across(chart), XY_STEPS);
     struct series_summary *ys = chart_columns(chart, trace, XY_STEPS);
     double x = NAN;
     double y = NAN;

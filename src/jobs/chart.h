@@ -33,7 +33,7 @@ struct chart_mark {
 
 struct chart {
     const char *title;
-    enum plot_layout layout; /* in PLOT_XY the last trace runs across */
+    enum plot_layout layout; /* PLOT_XY needs chart_across(), and leaves out what is digital */
     int64_t from_ns;
     int64_t to_ns;
     int64_t zero_ns; /* times count from here */
@@ -43,6 +43,8 @@ struct chart {
     size_t mark_count;
 };
 
+/* The last trace that is not digital; NULL unless there are two such. */
+const struct chart_trace *chart_across(const struct chart *chart);
 /* A trace's samples in [from_ns, to_ns). */
 struct series_summary chart_summary(const struct chart_trace *trace, int64_t from_ns,
                                     int64_t to_ns);
@@ -62,7 +64,8 @@ double chart_fraction(const struct chart *chart, int64_t time_ns);
 /* Hears each line of an XY plot, from its first point to its second. */
 typedef void chart_stroke(void *context, double x0, double y0, double x1, double y1);
 
-/* Draws a trace over the last one. Each step in time also spans its samples in both directions. */
+/* Draws a trace over chart_across(). Each step in time also spans its samples in both directions.
+ */
 void chart_trace_xy(const struct chart *chart, const struct chart_trace *trace,
                     chart_stroke *stroke, void *context);
 

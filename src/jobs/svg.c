@@ -196,8 +196,11 @@ static void add_frames(struct picture *picture)
     bool xy = chart->layout == PLOT_XY;
     size_t shared_count = 0;
 
-    for (size_t i = 0; i + xy < chart->trace_count; i++) {
+    for (size_t i = 0; i < chart->trace_count; i++) {
         const struct chart_trace *trace = &chart->traces[i];
+
+        if (xy && (trace->digital || trace == chart_across(chart)))
+            continue;
 
         if (xy || (chart->layout == PLOT_OVERLAID && !trace->digital))
             shared[shared_count++] = trace;
@@ -279,8 +282,8 @@ void svg_add_chart(struct buffer *out, const struct chart *chart)
     add_label(&picture, LEFT, LINE_HEIGHT - 2, "start", "#000", chart->title ? chart->title : "");
     add_label(&picture, LEFT + PLOT_WIDTH, LINE_HEIGHT - 2, "end", "#555", zero);
     free(zero);
-    if (chart->layout == PLOT_XY && chart->trace_count > 0) {
-        const struct chart_trace *across = &chart->traces[chart->trace_count - 1];
+    if (chart->layout == PLOT_XY) {
+        const struct chart_trace *across = chart_across(chart);
 
         picture.across = chart_axis(chart, across, STEPS_ACROSS);
         add_frames(&picture);

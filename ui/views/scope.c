@@ -172,7 +172,11 @@ static void switch_cursor(struct view *view)
 static void next_layout(struct view *view)
 {
     struct scope_panel *panel = view->shared;
-    enum plot_layout last = scope_count(panel->scope) > 1 ? PLOT_XY : PLOT_OVERLAID;
+    struct chart chart;
+
+    panel_fill_chart(panel, &chart);
+
+    enum plot_layout last = chart_across(&chart) ? PLOT_XY : PLOT_OVERLAID;
 
     panel->layout = panel->layout >= last ? PLOT_STACKED : panel->layout + 1;
 }

@@ -99,7 +99,7 @@ static struct axis up_axis(const struct chart *chart, size_t index, int rows)
 
 static struct axis across_axis(const struct chart *chart, int columns)
 {
-    return chart_axis(chart, &chart->traces[chart->trace_count - 1], columns / COLUMNS_PER_TICK);
+    return chart_axis(chart, chart_across(chart), columns / COLUMNS_PER_TICK);
 }
 
 static void draw_trace(const struct chart *chart, size_t index, struct canvas *canvas)
@@ -172,19 +172,35 @@ static int on_trace_click(void *context, int x, int y)
     return 0;
 }
 
-/* The value axis is that of the selected trace, or else of the first. It is drawn last, on top. */
+static bool is_drawn(const struct chart *chart, size_t index)
+{
+    const struct chart_trace *trace = &chart->traces[index];
+
+    return chart->layout != PLOT_XY || (!trace->digital && trace != chart_across(chart));
+}
+
+/* The selected trace, or else the first, lies on top and has the value axis. */
+static size_t front_trace(const struct drawing *drawing, const struct lane *lane)
+{
+    size_t front = CHART_TRACES;
+
+    for (size_t i = 0; i < lane->count; i++) {
+        size_t index = lane->traces[i];
+
+        if (is_drawn(&drawing->chart, index) &&
+            (front == CHART_TRACES || index == drawing->panel->selected))
+            front = index;
+    }
+    return front;
+}
 static void draw_lane(const struct drawing *drawing, const struct lane *lane, struct rect area)
 {
     const struct chart *chart = &drawing->chart;
-    size_t drawn = lane->count - (chart->layout == PLOT_XY);
-    size_t front = lane->traces[0];
+    size_t front = front_trace(drawing, lane);
     struct canvas canvas;
 
-    for (size_t i = 0; i < lane->count; i++) {
+    for (size_t i = 0; i < lane->count; i++)
         draw_legend(drawing, lane->traces[i], rect_take_top(&area, 1));
-        if (lane->traces[i] == drawing->panel->selected && i < drawn)
-            front = lane->traces[i];
-    }
 
     struct rect labels = rect_take_left(&area, PLOT_LABEL_WIDTH);
     struct axis axis = up_axis(chart, front, area.height);
@@ -198,8 +214,8 @@ static void draw_lane(const struct drawing *drawing, const struct lane *lane, st
         input_on_click(area, on_trace_click, drawing->panel);
     }
     canvas_begin(&canvas, area);
-    for (size_t i = 0; i < drawn; i++) {
-        if (lane->traces[i] != front)
+    for (size_t i = 0; i < lane->count; i++) {
+        if (lane->traces[i] != front && is_drawn(chart, lane->traces[i]))
             draw_trace(chart, lane->traces[i], &canvas);
     }
     draw_trace(chart, front, &canvas);
@@ -229,11 +245,11 @@ static void draw_time_axis(const struct drawing *drawing, struct rect area)
 {
     const struct scope_panel *panel = drawing->panel;
     const struct chart *chart = &drawing->chart;
-    struct clock_text moment = clock_format_local(chart->zero_ns);
+
     struct rect line = rect_row(area, 0);
 
     plot_time_axis(area, chart->from_ns, chart->to_ns, chart->zero_ns,
-                   panel->paused ? moment.text : "now");
+                   panel->paused ? NULL : "now");
     if (panel->at_trigger)
         draw_upright(chart, line, panel->zero_ns, STYLE_ACCENT, 'T');
     for (size_t i = 0; panel->has_cursors && i < SCOPE_CURSORS; i++)

@@ -158,14 +158,15 @@ static enum status accept_signal(void *context, const struct answer *answer, str
     return STATUS_OK;
 }
 
-static void collect(struct offering *offering, struct device *device, bool measurements)
+static void collect(struct offering *offering, struct device *device, enum role rank)
 {
     const struct profile *profile = device_profile(device);
     struct error ignored; /* it is then not offered */
 
     for (const struct param *param = profile->params;
          param < profile->params + profile->param_count; param++) {
-        if (!param->primary && (param->role <= ROLE_STATUS) == measurements &&
+        if (!param->primary &&
+            (param->role < ROLE_IDENTITY ? param->role : ROLE_IDENTITY) == rank &&
             signal_check(device, (struct target){param, NULL}, &ignored) == STATUS_OK)
             *ARRAY_PUSH(&offering->candidates) = (struct candidate){device, param};
     }
@@ -177,12 +178,12 @@ void panel_ask_signal(struct view *view)
     struct arena arena = {0};
     struct device *device;
 
-    /* What moves by itself comes first, and within that the selected device. */
-    for (int measurements = 1; measurements >= 0; measurements--) {
-        collect(offering, view->device, measurements);
+    /* Measurements, status words, and then the rest; within each, the selected device first. */
+    for (enum role rank = ROLE_MEASUREMENT; rank <= ROLE_IDENTITY; rank++) {
+        collect(offering, view->device, rank);
         for (size_t i = 0; (device = bench_device(view->bench, i)); i++) {
             if (device != view->device)
-                collect(offering, device, measurements);
+                collect(offering, device, rank);
         }
     }
 

@@ -73,9 +73,10 @@ void panel_draw_status(struct scope_panel *panel, const struct chart *chart, str
     uint64_t lost = lost_frames(panel);
 
     if (panel->paused)
-        draw_put(&line, STYLE_WARNING, "%s", panel->at_trigger ? "Triggered" : "Paused");
+        draw_put(&line, STYLE_WARNING, " %s %s", panel->at_trigger ? "Triggered" : "Paused",
+                 clock_format_local(chart->zero_ns).text);
     else
-        draw_put(&line, STYLE_GOOD, "Live");
+        draw_put(&line, STYLE_GOOD, " Live");
     draw_put(&line, STYLE_NORMAL, "  %s  ", axis_time_label(panel->span_ns).text);
     if (lost > 0)
         draw_put_right(&line, STYLE_WARNING, " %" PRIu64 " frames lost", lost);
@@ -144,8 +145,8 @@ void panel_draw_legend(struct scope_panel *panel, const struct chart *chart, siz
         put_present(panel, scope_signal(panel->scope, index), &line);
     else if (*trace->unit)
         draw_put(&line, STYLE_DIM, "  [%s]", trace->unit);
-    if (chart->layout == PLOT_XY && index + 1 == chart->trace_count)
-        draw_put(&line, STYLE_DIM, "  across");
+    if (chart->layout == PLOT_XY && (trace == chart_across(chart) || trace->digital))
+        draw_put(&line, STYLE_DIM, "  %s", trace->digital ? "not drawn" : "across");
     if (trace->range.maximum > trace->range.minimum)
         draw_put(&line, STYLE_DIM, "  fixed range");
     if (trace->since_ns > chart->from_ns &&

@@ -33,11 +33,10 @@ static int64_t live_end_ns(struct scope_panel *panel)
 void panel_fill_chart(struct scope_panel *panel, struct chart *chart)
 {
     int64_t end_ns = panel->paused ? panel->end_ns : live_end_ns(panel);
-    bool lacks_pair = panel->layout == PLOT_XY && scope_count(panel->scope) < 2;
 
     *chart = (struct chart){
         .title = panel->plot_name,
-        .layout = lacks_pair ? PLOT_STACKED : panel->layout,
+        .layout = panel->layout,
         .from_ns = end_ns - panel->span_ns,
         .to_ns = end_ns,
         .zero_ns = panel->paused ? panel->zero_ns : end_ns,
@@ -45,6 +44,8 @@ void panel_fill_chart(struct scope_panel *panel, struct chart *chart)
     if (llabs(chart->zero_ns - end_ns) > FARTHEST_ZERO_SPANS * panel->span_ns)
         chart->zero_ns = end_ns / panel->span_ns * panel->span_ns;
     scope_fill_chart(panel->scope, panel->paused, chart);
+    if (chart->layout == PLOT_XY && !chart_across(chart))
+        chart->layout = PLOT_STACKED;
 }
 
 void panel_pause(struct scope_panel *panel)
