@@ -24,9 +24,9 @@ void connections_close(struct screen *screen, struct bus *bus,
 /* Why the last scan of a bus found nothing, or NULL. */
 const char *connections_problem(struct screen *screen, struct bus *bus);
 
-/* The dialog that offers this machine's adapters, the recent links and the demo. */
-void connect_dialog_open(struct screen *screen);
-/* Finds the settings of a link that is not open, and connects with them. */
-void connect_by_detecting(struct screen *screen, const struct link_spec *spec);
+/* True, with a message to the user, while something is going on that a link must stay for. */
+bool connections_refuse_while_busy(struct screen *screen);
+/* Connects to the simulated bench. */
+void connections_open_demo(struct screen *screen);
 
 #endif

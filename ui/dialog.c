@@ -49,6 +49,12 @@ void dialog_close(struct dialog *dialog)
     dialog->closed = true;
 }
 
+void dialog_free_context(void *context, bool accepted)
+{
+    (void)accepted;
+    free(context);
+}
+
 void dialog_submit(struct dialog *dialog, const struct answer *answer)
 {
     struct error error = {0};

@@ -29,6 +29,9 @@ struct dialog_handler {
     void *context;
 };
 
+/* A `closed` for a context that needs only free(). */
+void dialog_free_context(void *context, bool accepted);
+
 /* Only `y` agrees, so that a second Enter cannot. */
 struct dialog *dialog_confirm(struct screen *screen, const char *title, const char *consequence,
                               struct dialog_handler handler);

@@ -1,4 +1,5 @@
 /* One whole frame: where the bars, the device list, the view and the dialogs go. */
+#include "ui/connections.h"
 #include "ui/reading.h"
 #include "ui/shell.h"
 
@@ -54,16 +55,24 @@ static void draw_device_title(struct device *device, struct rect line)
 
 static void draw_welcome(struct screen *screen, struct rect area)
 {
-    const char *text = "Not connected.\nPress c to choose a link, or to try the demo.";
-    if (screen->quitting)
-        text = "Waiting for the work in progress to stop…";
-    else if (screen->tasks.count > 0)
-        text = "Looking for devices…";
-    else if (bench_bus(screen->bench, 0))
-        text = "No device has answered yet. One that starts to talk will appear by itself.\n\n"
-               "Press d to scan again, to add a device by hand or to change the link, "
-               "and t to watch the traffic.";
-    draw_placeholder(draw_box(area, STYLE_FRAME, NULL), text);
+    struct bus *bus = bench_bus(screen->bench, 0);
+    struct buffer text = {0};
+    if (screen->quitting) {
+        buffer_add_text(&text, "Waiting for the work in progress to stop…");
+    } else if (screen->tasks.count > 0 && !(bus && connections_problem(screen, bus))) {
+        buffer_add_text(&text, "Looking for devices…");
+    } else if (bus) {
+        const char *problem = connections_problem(screen, bus);
+        buffer_printf(&text,
+                      "%s\n\nA device that starts to talk will appear by itself. Press d to detect "
+                      "the bit rate, to scan again or to add a device by hand, and t to watch the "
+                      "traffic.",
+                      problem ? problem : "No device has been heard yet.");
+    } else {
+        buffer_add_text(&text, "Not connected.\nPress c to choose a link, or to try the demo.");
+    }
+    draw_placeholder(draw_box(area, STYLE_FRAME, NULL), buffer_text(&text));
+    buffer_free(&text);
 }
 
 static void draw_body(struct screen *screen, struct rect area)

@@ -153,6 +153,17 @@ void screen_select_device(struct screen *screen, struct device *device)
     views_settle(screen);
 }
 
+void screen_suggest_device(struct screen *screen, struct device *device)
+{
+    if (!screen->device_chosen)
+        screen_select_device(screen, device);
+}
+
+bool view_has_device(struct view *view)
+{
+    return view->device != NULL;
+}
+
 struct view *screen_view(const struct screen *screen)
 {
     return screen->shown;

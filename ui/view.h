@@ -99,12 +99,17 @@ struct view_type {
     void (*leaving)(struct view *view, enum leaving leaving);
 };
 
+/* For a binding's `available`. */
+bool view_has_device(struct view *view);
+
 const struct screen_request *screen_get_request(const struct screen *screen);
 struct bench *screen_bench(const struct screen *screen);
 enum language screen_language(const struct screen *screen);
 /* The selected device, or NULL. */
 struct device *screen_device(const struct screen *screen);
 void screen_select_device(struct screen *screen, struct device *device);
+/* Selects it, unless the user is at work on another. */
+void screen_suggest_device(struct screen *screen, struct device *device);
 /* The view that is shown; NULL while there is no device and no bench-wide view. */
 struct view *screen_view(const struct screen *screen);
 /* A type's view for global actions and hooks, through which another file reaches `shared`. */

@@ -12,7 +12,7 @@ static const struct view_entry entries[] = {
     {&view_journal, 'J', false}, {&view_explain, 'e', false},   {&view_offline, 0, false},
 
     {&view_mishaps, 0, false},   {&view_connections, 0, false}, {&view_devices, 0, false},
-    {&view_machine, 0, false},   {&view_node, 0, false},        {&view_starter, 0, false},
+    {&view_machine, 0, false},   {&view_node, 0, false},        {&view_preferences, 0, false},
 };
 
 const struct view_entry *views_at(size_t index)

@@ -30,7 +30,7 @@ extern const struct view_type view_devices WEAK;
 extern const struct view_type view_mishaps WEAK;
 extern const struct view_type view_machine WEAK;
 extern const struct view_type view_node WEAK;
-extern const struct view_type view_starter;
+extern const struct view_type view_preferences;
 
 struct view_entry {
     const struct view_type *type;

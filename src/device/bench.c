@@ -233,13 +233,20 @@ static size_t bus_rank(const struct bench *bench, const struct bus *bus)
     return rank;
 }
 
+static bool comes_after(const struct bench *bench, const struct device *one,
+                        const struct device *other)
+{
+    if (one->bus == other->bus)
+        return one->address > other->address;
+    return bus_rank(bench, one->bus) > bus_rank(bench, other->bus);
+}
+
 static void insert_device(struct bench *bench, struct device *device)
 {
     pthread_mutex_lock(&bench->lock);
 
-    size_t rank = bus_rank(bench, device->bus);
     struct device **place = ARRAY_PUSH(&bench->devices);
-    for (; place > bench->devices.items && bus_rank(bench, place[-1]->bus) > rank; place--)
+    for (; place > bench->devices.items && comes_after(bench, place[-1], device); place--)
         place[0] = place[-1];
     *place = device;
     pthread_mutex_unlock(&bench->lock);

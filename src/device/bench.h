@@ -61,7 +61,7 @@ enum status bench_add_device(struct bench *bench, struct job *job, struct bus *b
                              struct device **device, struct error *error);
 /* From then on its reads and writes fail. */
 void bench_remove_device(struct bench *bench, struct device *device);
-/* The devices by bus, then in the order of adding; NULL past the last. */
+/* The devices by bus, then by address; NULL past the last. */
 struct device *bench_device(struct bench *bench, size_t index);
 struct device *bench_find_device(struct bench *bench, const struct bus *bus, unsigned address);
 

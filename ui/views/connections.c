@@ -4,8 +4,8 @@
 
 #include "base/clock.h"
 #include "jobs/scan.h"
-#include "ui/task.h"
-#include "ui/views.h"
+#include "ui/connect.h"
+#include "ui/shell.h"
 
 enum {
     ADDRESS_COUNT = UINT8_MAX + 1,
@@ -20,6 +20,7 @@ struct connection {
     unsigned newcomer;
     int64_t next_try_ns[ADDRESS_COUNT];
     bool closing;
+    bool emptied;          /* of its devices, and the screen has let go of them */
     struct link_spec spec; /* outlasts the link */
     void (*closed)(struct screen *screen, const struct link_spec *spec);
 };
@@ -214,6 +215,13 @@ void screen_connect(struct screen *screen, const char *link_text)
     enqueue(screen, link_text);
 }
 
+void connections_open_demo(struct screen *screen)
+{
+    screen_set_title(screen, "demo");
+    for (const char *const *link = screen_get_request(screen)->simulator->demo_links; *link; link++)
+        enqueue(screen, *link);
+}
+
 static void open_next(struct connections *connections)
 {
     if (connections->opening || connections->opened_count == connections->queue.count)
@@ -228,7 +236,14 @@ static enum status close_link(void *context, struct job *job, struct error *erro
     const struct connection *connection = context;
     (void)job;
     (void)error;
-    bench_close_bus(bus_bench(connection->bus), connection->bus);
+    struct bench *bench = bus_bench(connection->bus);
+    for (unsigned address = 0; address < ADDRESS_COUNT; address++) {
+        struct device *device = bench_find_device(bench, connection->bus, address);
+        if (device)
+            bench_remove_device(bench, device);
+    }
+    if (connection->emptied)
+        bench_close_bus(bench, connection->bus);
     return STATUS_OK;
 }
 
@@ -237,15 +252,44 @@ static void link_closed(void *context, const struct error *outcome)
     struct connection *connection = context;
     (void)outcome;
     connection->task = NULL;
+    if (!connection->emptied) {
+        connection->emptied = true;
+        return;
+    }
     connection->bus = NULL;
     if (connection->closed)
         connection->closed(connection->screen, &connection->spec);
+}
+
+bool connections_refuse_while_busy(struct screen *screen)
+{
+    const struct connections *connections = connections_of(screen);
+    struct buffer work = {0};
+    struct view *view;
+    for (size_t i = 0; work.length == 0 && (view = views_global_at(screen, i)); i++) {
+        if (view->type->banner)
+            view->type->banner(view, &work);
+    }
+    for (size_t i = 0; work.length == 0 && i < screen->tasks.count; i++) {
+        bool own = false;
+        for (size_t k = 0; k < connections->list.count; k++)
+            own = own || connections->list.items[k]->task == screen->tasks.items[i];
+        if (!own)
+            buffer_add_text(&work, task_get_spec(screen->tasks.items[i])->title);
+    }
+    bool busy = work.length > 0;
+    if (busy)
+        screen_say(screen, SEVERITY_WARNING, "End this first: %s", buffer_text(&work));
+    buffer_free(&work);
+    return busy;
 }
 
 void connections_close(struct screen *screen, struct bus *bus,
                        void (*closed)(struct screen *screen, const struct link_spec *spec))
 {
     struct connection *connection = connection_of(screen, bus);
+    if (connections_refuse_while_busy(screen))
+        return;
     connection->closing = true;
     connection->closed = closed;
     if (connection->task)
@@ -272,6 +316,8 @@ static void tick(struct view *view)
 static void start(struct view *view)
 {
     const struct screen_request *request = screen_get_request(view->screen);
+    if (request->link_count == 0 && !request->machine)
+        connect_dialog_open(view->screen);
     for (size_t i = 0; i < request->link_count; i++) {
         struct errand *errand = enqueue(view->screen, request->links[i]);
         if (i == 0 && request->address) {
@@ -292,33 +338,21 @@ static void stop(struct view *view)
     free(connections->queue.items);
 }
 
-static void objection(struct view *view, struct buffer *text)
+static void open_dialog(struct view *view)
 {
-    struct device *device;
-    for (size_t i = 0; (device = bench_device(view->bench, i)); i++) {
-        struct device_state state;
-        struct buffer farewell = {0};
-        device_get_state(device, &state);
-        if (state.unstored_count > 0) {
-            buffer_separate(text, "\n");
-            buffer_printf(text,
-                          "%s (%s) has %zu %s not stored, and lost when it is switched off. "
-                          "Its actions (a) can store.",
-                          device_name(device), device_place(device), state.unstored_count,
-                          state.unstored_count == 1 ? "change that is" : "changes that are");
-        }
-        if (device_farewell(device, &farewell)) {
-            buffer_separate(text, "\n");
-            buffer_add_text(text, buffer_text(&farewell));
-        }
-        buffer_free(&farewell);
-    }
+    connect_dialog_open(view->screen);
 }
+
+static const struct binding global_actions[] = {
+    {'c', "Connect", "Connect to a link, open a file, or try the demo", open_dialog, NULL,
+     BINDING_IN_BAR},
+    {0},
+};
 
 const struct view_type view_connections = {
     .shared_size = sizeof(struct connections),
     .start = start,
     .stop = stop,
     .tick = tick,
-    .objection = objection,
+    .global_actions = global_actions,
 };

@@ -1,9 +1,9 @@
 /* A device at a glance: its main values, and the selected one over time. */
 #include "base/clock.h"
 #include "base/number.h"
+#include "device/node.h"
 #include "ui/monitor.h"
 #include "ui/reading.h"
-#include "ui/starter.h"
 #include "ui/views.h"
 #include "ui/widgets/list.h"
 #include "ui/widgets/page.h"
@@ -115,6 +115,18 @@ static void draw_plot(struct view *view, struct rect area)
     screen_redraw_within(view->screen, PLOT_FRAME_MS);
 }
 
+static bool awaits_start(struct device *device, const struct device_state *state)
+{
+    struct bus *bus = device_bus(device);
+    struct node_status node;
+    struct error ignored;
+    if (bus_fieldbus(bus) != FIELDBUS_CANOPEN || bus_permit_write(bus, &ignored) != STATUS_OK)
+        return false;
+    node_get_status(bus, device_address(device), &node);
+    return state->presence == PRESENCE_ANSWERING && !state->streaming &&
+           node.state != NMT_OPERATIONAL;
+}
+
 static void draw_advice(struct view *view, struct rect *area)
 {
     struct condition condition;
@@ -131,11 +143,11 @@ static void draw_advice(struct view *view, struct rect *area)
         draw_put_right(&line, STYLE_KEY, "  4");
         draw_put(&line, condition.style, "%s %s", condition.mark, condition.text);
     }
-    if (starter_is_offered(view)) {
+    if (awaits_start(view->device, &state)) {
         struct rect line = rect_take_bottom(area, 1);
-        input_key_on_click(line, 's');
+        input_key_on_click(line, 'S');
         draw_put(&line, STYLE_DIM, "Polled: it sends nothing by itself. ");
-        input_put_hint(&line, 's', "Start it");
+        input_put_hint(&line, 'S', "Start it");
     }
 }
 

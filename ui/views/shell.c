@@ -26,11 +26,6 @@ static void previous_device(struct view *view)
     step_device(view, false);
 }
 
-static bool has_device(struct view *view)
-{
-    return view->device != NULL;
-}
-
 static bool has_view(struct view *view)
 {
     return screen_view(view->screen) != NULL;
@@ -151,15 +146,35 @@ static void add_objection(struct buffer *all, struct buffer *one)
     buffer_clear(one);
 }
 
+static void add_device_objections(struct device *device, struct buffer *all)
+{
+    struct device_state state;
+    struct buffer one = {0};
+    device_get_state(device, &state);
+    if (state.unstored_count > 0)
+        buffer_printf(&one,
+                      "%s (%s): %zu %s not stored, and will be lost when it is switched off. "
+                      "Storing is among its actions (a).",
+                      device_name(device), device_place(device), state.unstored_count,
+                      state.unstored_count == 1 ? "change is" : "changes are");
+    add_objection(all, &one);
+    device_farewell(device, &one);
+    add_objection(all, &one);
+    buffer_free(&one);
+}
+
 static void collect_objections(struct screen *screen, struct buffer *all)
 {
     struct buffer one = {0};
+    struct device *device;
     struct view *view;
     for (size_t i = 0; (view = views_global_at(screen, i)); i++) {
         if (view->type->objection)
             view->type->objection(view, &one);
         add_objection(all, &one);
     }
+    for (size_t i = 0; (device = bench_device(screen->bench, i)); i++)
+        add_device_objections(device, all);
     for (size_t i = 0; i < screen->tasks.count; i++) {
         const struct task_spec *spec = task_get_spec(screen->tasks.items[i]);
         if (spec->flags & TASK_WRITES)
@@ -220,9 +235,10 @@ static const struct binding global_actions[] = {
      BINDING_IN_BAR},
     {':', "Commands", "Find any command by typing its name", open_commands, NULL, BINDING_IN_BAR},
     {INPUT_CONTROL('f'), "Search all devices", "Find a parameter on any device", open_search,
-     has_device, 0},
-    {INPUT_TAB, "Next device", "Select the next device", next_device, has_device, 0},
-    {INPUT_BACK_TAB, "Previous device", "Select the device before", previous_device, has_device, 0},
+     view_has_device, 0},
+    {INPUT_TAB, "Next device", "Select the next device", next_device, view_has_device, 0},
+    {INPUT_BACK_TAB, "Previous device", "Select the device before", previous_device,
+     view_has_device, 0},
     {INPUT_RIGHT, "Next view", "Show the view to the right", next_tab, has_view, 0},
     {INPUT_LEFT, "Previous view", "Show the view to the left", previous_tab, has_view, 0},
     {INPUT_ESCAPE, "Back", "Go back to where you were", go_back, is_covered, 0},
