@@ -165,6 +165,7 @@ const struct simulator simulator = {
     .far_end = {.attach = attach, .detach = detach},
     .serve = serve,
     .demo_links = demo_links,
+    .demo_address = 110,
     .mishaps = mishaps,
     .settings = settings,
     .inject = inject,

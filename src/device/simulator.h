@@ -24,6 +24,7 @@ struct simulator {
     enum status (*serve)(struct link *link, const char *devices, void **state, struct error *error);
     /* The links of the demo's bench, ending with NULL. */
     const char *const *demo_links;
+    unsigned demo_address; /* of the device to show first, on the first link */
     /* Of every device that this process simulates. The caller frees the array. */
     struct mishap *(*mishaps)(size_t *count);
     /* The same, with the options. */

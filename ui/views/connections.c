@@ -40,6 +40,7 @@ struct connections {
     ARRAY_OF(struct errand *) queue; /* links open in turn, so that they are listed as given */
     size_t opened_count;
     bool opening;
+    bool demo;
 };
 
 static struct connections *connections_of(struct screen *screen)
@@ -218,6 +219,7 @@ void screen_connect(struct screen *screen, const char *link_text)
 void connections_open_demo(struct screen *screen)
 {
     screen_set_title(screen, "demo");
+    connections_of(screen)->demo = true;
     for (const char *const *link = screen_get_request(screen)->simulator->demo_links; *link; link++)
         enqueue(screen, *link);
 }
@@ -296,10 +298,21 @@ void connections_close(struct screen *screen, struct bus *bus,
         task_cancel(connection->task);
 }
 
+static void suggest_demo_device(struct view *view)
+{
+    struct device *device =
+        bench_find_device(view->bench, bench_bus(view->bench, 0),
+                          screen_get_request(view->screen)->simulator->demo_address);
+    if (device)
+        screen_suggest_device(view->screen, device);
+}
+
 static void tick(struct view *view)
 {
     struct connections *connections = view->shared;
     open_next(connections);
+    if (connections->demo)
+        suggest_demo_device(view);
     for (size_t i = 0; i < connections->list.count; i++) {
         struct connection *connection = connections->list.items[i];
         if (connection->task || !connection->bus)
@@ -316,6 +329,10 @@ static void tick(struct view *view)
 static void start(struct view *view)
 {
     const struct screen_request *request = screen_get_request(view->screen);
+    if (request->demo) {
+        connections_open_demo(view->screen);
+        return;
+    }
     if (request->link_count == 0 && !request->machine)
         connect_dialog_open(view->screen);
     for (size_t i = 0; i < request->link_count; i++) {

@@ -158,7 +158,9 @@ static void start(struct view *view)
 
 static void stop(struct view *view)
 {
-    machine_free(screen_machine(view->screen));
+    const struct machine_file *file = view->shared;
+    if (file->machine)
+        machine_free(file->machine);
 }
 
 static const struct binding global_actions[] = {
