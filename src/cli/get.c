@@ -4,37 +4,72 @@
 #include "cli/commands.h"
 #include "cli/reading.h"
 
-static enum status read_target(struct cli *cli, struct device *device, const struct param *param,
-                               struct reading *reading, struct error *error)
+static enum status allow_reading(struct cli *cli, struct device *device, const struct param *param,
+                                 struct error *error)
 {
-    struct job *job = cli_job(cli);
+    if (!param->disturbs)
+        return STATUS_OK;
+    if (bus_permit_write(device_bus(device), error) != STATUS_OK)
+        return error_wrap(error, "reading %s changes the device", param->name);
+    return job_confirm(cli_job(cli), error, "Read %s of %s? %s", param->name, device_place(device),
+                       param->disturbs);
+}
 
-    if (param->disturbs && (bus_permit_write(device_bus(device), error) != STATUS_OK ||
-                            job_confirm(job, error, "Read %s of %s? %s", param->name,
-                                        device_place(device), param->disturbs) != STATUS_OK))
-        return error->status;
-    if (cli_flag(cli, "raw") && !cli_flag(cli, "json"))
-        return device_read(device, job, param, &reading->value, error);
-    return device_measure(device, job, param, reading, error);
+static enum status print_item(struct cli *cli, struct device *device, struct target target,
+                              const struct read_item *item, struct table *table,
+                              struct error *error)
+{
+    struct reading reading = {.state = READING_FRESH, .value = item->value};
+    struct device_source storage;
+    struct error unscaled;
+
+    if (item->status != STATUS_OK)
+        return error_set(error, item->status, "%s: reading %s: %s", device_place(device),
+                         target.param->name, item->problem);
+    /* A scale that cannot be had leaves the value raw, which `scaling` says. */
+    if (!cli_flag(cli, "raw") || cli_flag(cli, "json"))
+        param_scaling(target.param, device_source(&storage, device, cli_job(cli), SOURCE_CACHED),
+                      &reading.scaling, &unscaled);
+    cli_print_reading(cli, target, &reading, table);
+    return STATUS_OK;
+}
+
+/* One refusal does not hide the other values, except where only its place says whose a value is. */
+static enum status print_items(struct cli *cli, struct device *device, const struct target *targets,
+                               const struct read_item *items, size_t count, struct error *error)
+{
+    bool by_place = cli_flag(cli, "raw") && !cli_flag(cli, "json");
+    struct table table = {0};
+    enum status status = STATUS_OK;
+
+    for (size_t i = 0; i < count && (status == STATUS_OK || !by_place); i++) {
+        if (status != STATUS_OK && items[i].status != STATUS_OK)
+            job_note(cli_job(cli), SEVERITY_WARNING, "%s", error->message);
+        if (print_item(cli, device, targets[i], &items[i], &table, error) != STATUS_OK)
+            status = error->status;
+    }
+    table_print(&table);
+    return status;
 }
 
 static enum status print_targets(struct cli *cli, struct device *device,
                                  const struct target *targets, size_t count, struct error *error)
 {
-    struct table table = {0};
+    struct read_item *items = memory_alloc(count, sizeof *items);
     enum status status = STATUS_OK;
 
     for (size_t i = 0; i < count && status == STATUS_OK; i++) {
-        struct reading reading = {0};
-
-        status = read_target(cli, device, targets[i].param, &reading, error);
-        if (status == STATUS_OK)
-            cli_print_reading(cli, targets[i], &reading, &table);
-        else
-            error_wrap(error, "%s: reading %s", device_place(device), targets[i].param->name);
-        value_clear(&reading.value);
+        items[i].param = targets[i].param;
+        status = allow_reading(cli, device, targets[i].param, error);
     }
-    table_print(&table);
+    if (status == STATUS_OK &&
+        device_read_many(device, cli_job(cli), items, count, error) != STATUS_OK)
+        status = error_wrap(error, "%s: reading %s%s", device_place(device), items[0].param->name,
+                            count > 1 ? " and the rest" : "");
+    if (status == STATUS_OK)
+        status = print_items(cli, device, targets, items, count, error);
+    read_items_clear(items, count);
+    free(items);
     return status;
 }
 

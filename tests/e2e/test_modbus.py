@@ -1,5 +1,6 @@
 """Any Modbus device, and what real lines and adapters do to its replies."""
 import fcntl
+import signal
 import struct
 import termios
 import threading
@@ -7,7 +8,8 @@ import time
 
 import pytest
 
-from harness import Wire, wait_for
+from harness import PATIENCE_S, Wire, wait_for
+from screen import Screen
 from serial_devices import ModbusDevice, rtu
 
 TCGETS2 = 0x802C542A
@@ -114,19 +116,16 @@ def test_a_damaged_reply_is_asked_for_again_and_then_named(fieldtop):
 
 
 def test_a_late_reply_never_answers_the_next_request(fieldtop):
-    with ModbusDevice({0: 1, 5: 2}) as device:
-        held = []
-
-        def hold_the_first(reply):
-            held.append(reply)
-            if len(held) == 2:
-                device.send(held[0])
-                time.sleep(0.02)
-            if len(held) >= 2:
+    with ModbusDevice({0: 1}) as device:
+        def after_the_next_request(reply):
+            if len(device.heard) == 4:
+                device.send(rtu("01 03 02 0063"))
+            if len(device.heard) != 3:
                 device.send(reply)
-        device.deliver = hold_the_first
-        result = fieldtop("get", "--raw", "--timeout", 400, *on(device), "hr:0", "hr:5")
-    assert result.lines == ["1", "2"]
+        device.deliver = after_the_next_request
+        result = fieldtop("watch", "--count", 5, "--timeout", 400, *on(device), "hr:0")
+    assert {line.split(",")[1] for line in result.lines[1:]} - {""} == {"1"}
+    assert len(device.heard) > 4
 
 
 def test_silence_says_what_to_check(fieldtop):
@@ -152,6 +151,31 @@ def test_odd_baud_rates_are_set_and_the_port_is_left_as_it_was(fieldtop, bitrate
         device.link += f",{bitrate},8E1"
         fieldtop("get", *on(device), "hr:0")
         assert seen == [bitrate]
+        assert termios.tcgetattr(device.slave) == before
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGABRT", "SIGUSR1"])
+def test_the_port_is_left_as_it_was_after_a_signal(fieldtop, name):
+    with ModbusDevice(address=2) as device:
+        before = termios.tcgetattr(device.slave)
+        process = fieldtop.start("get", "-l", device.link, "-a", 1, "-p", "modbus", "--timeout",
+                                 60000, "hr:0")
+        wait_for(lambda: device.heard, "the request")
+        assert termios.tcgetattr(device.slave) != before
+        process.send_signal(signal.Signals[name])
+        assert process.wait(PATIENCE_S) != 0
+        assert termios.tcgetattr(device.slave) == before
+
+
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGSEGV"])
+def test_the_screen_leaves_the_port_as_it_was(fieldtop, name):
+    with ModbusDevice({0: 0}) as device:
+        before = termios.tcgetattr(device.slave)
+        with Screen(fieldtop, *on(device), env={"ASAN_OPTIONS": "handle_segv=0"}) as screen:
+            screen.wait("Modbus device")
+            assert termios.tcgetattr(device.slave) != before
+            screen.process.send_signal(signal.Signals[name])
+            screen.wait_exit(None)
         assert termios.tcgetattr(device.slave) == before
 
 
@@ -193,7 +217,8 @@ class OtherMaster(Wire):
 
 def test_under_another_master_it_stays_silent_and_offers_to_watch(fieldtop):
     with OtherMaster() as plc:
-        result = fieldtop("get", "-l", f"modbus:{plc.path}", "-a", 1, "-p", "modbus", "hr:0", code=3)
+        result = fieldtop("get", "-l", f"modbus:{plc.path}", "-a", 1, "-p", "modbus", "hr:0",
+                          code=3)
     assert "another master" in result.err and "fieldtop trace" in result.err
     assert plc.heard == b""
 
@@ -202,7 +227,7 @@ def test_a_scan_detects_the_baud_rate(fieldtop):
     with ModbusDevice({0: 0}, address=2) as device:
         device.deliver = lambda reply: bitrate_of(device) == 9600 and device.send(reply)
         device.message_size = lambda data: len(data)
-        result = fieldtop("scan", "--detect", "--json", "-l", device.link, "-a", 2)
+        result = fieldtop("scan", "--detect", "--json", "-l", device.link, "--first", 2, "--last", 2)
     assert [line["address"] for line in result.json] == [2]
     assert "9600" in result.err + result.out
 

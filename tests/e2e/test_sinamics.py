@@ -6,8 +6,6 @@ import pytest
 from harness import wait_for
 from serial_devices import TUNNEL, ModbusDrive, UssDrive, rtu, uss
 
-PROCESS_DATA = {99, 100, 109, 110}
-
 
 def on(drive):
     return ["-l", drive.link, "-a", getattr(drive, "address", 3), "-p", "sinamics-g120"]
@@ -33,7 +31,7 @@ def test_many_parameters_share_a_request_and_each_has_its_own_error(fieldtop):
                           "p1082", "p1210", code=4)
     assert [line["raw"] for line in result.json if line.get("raw") is not None] == [31, 10, 11, 0]
     assert drive.jobs[0][3] == 4, "the elements of p1120 are one address"
-    assert "p1120[2]" in result.err and "p1082" in result.err
+    assert "ramp_up_time[2]" in result.err and "maximum_speed" in result.err
 
 
 def test_a_batch_fills_the_240_bytes_and_no_more(fieldtop):
@@ -101,6 +99,7 @@ def test_uss_lengths_are_detected_and_the_control_word_stays_0(fieldtop, pkw, pz
 def test_a_stale_reply_about_the_same_parameter_is_no_answer(fieldtop):
     with UssDrive(late=True) as drive:
         drive.waiting = drive.result = [0x4002, 0, 0, 99]
+        drive.request = [0x6002, 0, 0, 0]
         drive.link += ",pkw=4,pzd=2"
         assert fieldtop("get", "--raw", *on(drive), "r0002").lines == ["31"]
 
