@@ -29,8 +29,8 @@ struct channel {
     struct subscription *subscription;
     struct series *live;
     struct series *held;
-    char *label;
-    char *name; /* the label with the device's name, where there are several devices */
+    const char *label;
+    char *name; /* with the device's place, where there are several devices */
     /* Under the scope's lock. */
     double previous;
     struct unit_change units[UNITS_KEPT];
@@ -299,7 +299,7 @@ void scope_remove(struct scope *scope, size_t index)
     device_unsubscribe(channel->subscription);
     series_free(channel->live);
     series_free(channel->held);
-    free(channel->label);
+
     free(channel->name);
     free(channel);
 }
@@ -320,20 +320,13 @@ int64_t scope_latest_ns(struct scope *scope)
     return latest_ns;
 }
 
-static void name_channels(struct scope *scope)
+static bool has_several_devices(const struct scope *scope)
 {
     bool several = false;
 
     for (size_t i = 1; i < scope->count; i++)
         several |= scope->channels[i]->signal.device != scope->channels[0]->signal.device;
-    for (size_t i = 0; i < scope->count; i++) {
-        struct channel *channel = scope->channels[i];
-
-        free(channel->name);
-        channel->name =
-            several ? string_printf("%s %s", device_place(channel->signal.device), channel->label)
-                    : string_copy(channel->label);
-    }
+    return several;
 }
 
 /* It shows the stretch in the unit that the signal had at the end of the window. */
@@ -345,7 +338,7 @@ static struct chart_trace trace_of(const struct channel *channel, bool held, int
         at--;
 
     struct chart_trace trace = {
-        .name = channel->name,
+        .name = has_several_devices(channel->scope) ? channel->name : channel->label,
         .series = held ? channel->held : channel->live,
         .digital = signal_is_digital(channel->signal.target),
         .since_ns = channel->units[at].time_ns,
@@ -359,7 +352,7 @@ static struct chart_trace trace_of(const struct channel *channel, bool held, int
 
 void scope_fill_chart(struct scope *scope, bool held, struct chart *chart)
 {
-    name_channels(scope);
+
     chart->trace_count = scope->count;
     chart->marks = scope->shown_marks;
     chart->mark_count = 0;

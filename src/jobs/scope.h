@@ -41,7 +41,7 @@ void scope_move_last(struct scope *scope, size_t index);
 void scope_hold(struct scope *scope);
 /* The time of the latest live sample, or 0. */
 int64_t scope_latest_ns(struct scope *scope);
-/* Fills in the traces and marks for the chart's window. They last until the next call or removal.
+/* Fills in the traces and marks for the chart's window. The marks last until the next call.
  */
 void scope_fill_chart(struct scope *scope, bool held, struct chart *chart);
 

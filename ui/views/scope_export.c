@@ -27,6 +27,7 @@ struct export
     struct scope_panel *panel;
     enum export_kind kind;
     struct chart chart;
+    struct chart_mark *marks;
     char *path;
     bool summarised;
 };
@@ -57,6 +58,7 @@ static void export_written(void *context, const struct error *outcome)
         screen_say(export->panel->screen, SEVERITY_INFO, "Wrote %s%s", export->path,
                    export->summarised ? ": minima and maxima, as older samples are not kept singly"
                                       : "");
+    free(export->marks);
     free(export->path);
     free(export);
 }
@@ -79,6 +81,9 @@ static void path_closed(void *context, bool accepted)
         return;
     }
     panel_fill_chart(export->panel, &export->chart);
+    export->marks =
+        memory_copy(export->chart.marks, export->chart.mark_count * sizeof *export->marks);
+    export->chart.marks = export->marks;
     task_start(export->panel->screen,
                &(struct task_spec){"Exporting", TASK_MODAL, write_export, export_written, export});
 }
