@@ -16,6 +16,7 @@ enum {
     LIMIT_SPOOL_BYTES = 16 << 20,  /* of a log or a trace, while its disk or terminal is stalled */
     LIMIT_SURVEY_ENTRIES = 100000, /* of a log, searched for devices and settings in advance */
     LIMIT_TRAFFIC_ROWS = 8192,     /* kept of PDOs, as many of other frames, and as many IDs */
+    LIMIT_MACHINE_SECTIONS = 2000, /* links, devices and plots */
     LIMIT_EVENTS_KEPT = 4096,
     LIMIT_EVENTS_PER_SECOND = 100, /* distinct ones, from one device */
 };

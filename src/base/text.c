@@ -253,3 +253,8 @@ bool text_parse_hex(const char *text, struct buffer *bytes)
         buffer_add_char(bytes, (char)(high << 4 | low));
     }
 }
+
+const char *text_plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}

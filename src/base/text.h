@@ -26,6 +26,8 @@ char *text_trim(char *text);
 void text_copy(char *target, size_t size, const char *text);
 /* The number of single-character edits between two words, for "did you mean". */
 size_t text_distance(const char *left, const char *right);
+/* "s", unless there is one. */
+const char *text_plural(size_t count);
 
 /* The length of the valid UTF-8 character at `text`, or 0 if there is none. */
 size_t text_next_character(const char *text, size_t length, uint32_t *character);

@@ -199,3 +199,12 @@ void value_clear(struct value *value)
     free(value->data);
     *value = (struct value){0};
 }
+
+struct value value_retype(const struct value *value, enum value_type type)
+{
+    struct value copy = value_copy(value);
+
+    if (type != TYPE_NONE && value->type != TYPE_NONE && type_size(type) == type_size(value->type))
+        copy.type = type;
+    return copy;
+}

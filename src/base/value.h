@@ -77,6 +77,8 @@ bool value_equal(const struct value *left, const struct value *right);
 /* Orders two numbers of one type: negative, 0 or positive. */
 int value_compare(const struct value *left, const struct value *right);
 struct value value_copy(const struct value *value);
+/* A copy with the same bits as another type, if that is as wide; otherwise as it is. */
+struct value value_retype(const struct value *value, enum value_type type);
 void value_clear(struct value *value);
 
 /*

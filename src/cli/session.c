@@ -5,6 +5,8 @@
 #include <stdlib.h>
 
 #include "cli/console.h"
+#include "cli/fleet.h"
+#include "jobs/restore_record.h"
 
 struct bench *cli_bench(struct cli *cli)
 {
@@ -52,7 +54,22 @@ enum status cli_profile(struct cli *cli, const struct profile **profile, struct 
     return name ? catalog_get(bench_catalog(cli_bench(cli)), name, profile, error) : STATUS_OK;
 }
 
-enum status cli_device(struct cli *cli, struct device **device, struct error *error)
+static enum status open_named(struct cli *cli, struct device **device, struct error *error)
+{
+    const struct machine_device *entry;
+    struct machine *machine;
+
+    if (cli_machine(cli, &machine, error) != STATUS_OK)
+        return error->status;
+
+    enum status status = machine_find_device(machine, cli_text(cli, "device"), &entry, error);
+    if (status == STATUS_OK)
+        status = machine_open_device(machine, entry, cli_bench(cli), cli_job(cli), device, error);
+    machine_free(machine);
+    return status;
+}
+
+static enum status open_addressed(struct cli *cli, struct device **device, struct error *error)
 {
     const struct profile *profile;
     const char *link_text;
@@ -72,6 +89,14 @@ enum status cli_device(struct cli *cli, struct device **device, struct error *er
         return error->status;
     return bench_add_device(cli->bench, cli_job(cli), bus, (unsigned)address, profile, device,
                             error);
+}
+
+enum status cli_device(struct cli *cli, struct device **device, struct error *error)
+{
+    if ((cli_flag(cli, "machine") ? open_named : open_addressed)(cli, device, error) != STATUS_OK)
+        return error->status;
+    restore_record_mention(*device, cli_job(cli));
+    return STATUS_OK;
 }
 
 enum status cli_screen(struct cli *cli, struct screen_request *request, struct error *error)

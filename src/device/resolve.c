@@ -5,37 +5,11 @@
 #include "device/private.h"
 #include "profile/expr.h"
 
-/* An element past those that the profile lists is like the first, and as safe or unsafe to write.
- */
-static const struct param *find_first_element(const struct device *device, struct address address)
-{
-    address.index = 0;
-    return address.space == SPACE_PARAMETER ? profile_find_address(device->profile, address) : NULL;
-}
-
-static void copy_element(struct device *device, const struct param *first, struct param *param)
-{
-    struct address address = param->address;
-
-    *param = *first;
-    param->address.index = address.index;
-    param->address.indexed = true;
-    param->name = arena_printf(&device->extra_arena, "%.*s[%u]", (int)strcspn(first->name, "["),
-                               first->name, address.index);
-    param->element = address.index;
-    param->next_twin = NULL;
-    param->factory = (struct value){0};
-}
-
 static enum status describe(struct device *device, struct job *job, struct param *param,
                             struct error *error)
 {
-    const struct param *first = find_first_element(device, param->address);
-
-    if (first) {
-        copy_element(device, first, param);
+    if (param_extend_array(device->profile, &device->extra_arena, param))
         return STATUS_OK;
-    }
     if (param->type == TYPE_NONE && device->driver->describe && !device->bus->passive) {
         enum status status =
             device->driver->describe(device, job, param, &device->extra_arena, error);

@@ -17,6 +17,7 @@ enum backup_state {
     BACKUP_HELD,
     BACKUP_UNREAD, /* the device refused, or reading it would have had an effect */
     BACKUP_ABSENT, /* the device does not have it */
+    BACKUP_LIVE,   /* a measurement, status or command: named, but its value is not kept */
 };
 
 struct backup_entry {
@@ -25,6 +26,7 @@ struct backup_entry {
     struct value value;
     const char *reason; /* why it is not held */
     bool as_read;       /* the device held it, though the profile would not allow it */
+    bool adds_node_id;  /* a DCF gave it with $NODEID */
     size_t line;        /* 0 if it is not from a file */
 };
 
@@ -64,6 +66,8 @@ struct backup {
 struct backup *backup_new(const struct profile *profile);
 /* The same heading, and no entries. */
 struct backup *backup_new_like(const struct backup *model);
+/* The same values, as another profile describes them. */
+struct backup *backup_rebind(const struct backup *model, const struct profile *profile);
 void backup_free(struct backup *backup);
 
 struct backup_entry *backup_find(const struct backup *backup, struct address address);
@@ -72,6 +76,17 @@ const struct value *backup_value(const struct backup *backup, const struct param
 /* Adds or replaces a value, which is copied. The result lasts until the next change. */
 struct backup_entry *backup_put(struct backup *backup, const struct param *param,
                                 const struct value *value);
+/*
+ * For filling a backup in any order: add entries, then sort once. An added entry is held, and owns
+ * the value that the caller puts in it. Sorting returns the later of two at one address, or NULL.
+ */
+struct backup_entry *backup_add(struct backup *backup, const struct param *param);
+const struct backup_entry *backup_sort(struct backup *backup);
+/* The profile's primary at an address, or else a parameter that the backup owns. */
+const struct param *backup_param_at(struct backup *backup, struct address address,
+                                    enum value_type type, enum role role);
+/* Foreign text, made printable, that lasts as long as the backup. NULL gives "". */
+const char *backup_keep_text(struct backup *backup, const char *text);
 /* Whether it is of a kind that a restore writes: a setting, a calibration or a bus setting. */
 bool backup_restores(const struct param *param);
 /* How many such values are held. */
@@ -95,7 +110,7 @@ struct value backup_value_at(const struct backup *backup, const struct backup_en
  */
 enum status backup_take(struct device *device, struct job *job, const struct backup *also,
                         struct backup **backup, struct error *error);
-/* Reads only which device it is. */
+/* Reads only which device it is: its origin, and the values that tell its kind. */
 enum status backup_take_origin(struct device *device, struct job *job, struct backup **backup,
                                struct error *error);
 /* Takes one and saves it. If the device refused some reads, they are noted: STATUS_FINDINGS. */
@@ -121,5 +136,7 @@ enum status backup_save(const struct backup *backup, const char *path, enum file
                         struct error *error);
 /* A device's file in the folder that holds a machine's backup. The caller frees it. */
 char *backup_path_in(const char *folder, const char *device_name);
+/* The same, or the DCF of that name if only that is there. */
+char *backup_find_in(const char *folder, const char *device_name);
 
 #endif

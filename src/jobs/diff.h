@@ -42,10 +42,12 @@ struct backup *diff_factory_values(const struct backup *model);
 enum status diff_check_kind(const struct backup *device, const struct backup *file, struct job *job,
                             struct error *error);
 /*
- * Loads a file that is meant for a device, and reads the device beside it. A device that is known
- * only by a generic profile is replaced on the bench by one with the file's. The kind is checked
- * before the bulk is read.
+ * Loads a file that is meant for a device, and checks its kind. A device that is known only by a
+ * generic profile is replaced on the bench by one with the file's.
  */
+enum status diff_load_for(struct device **device, struct job *job, const char *path,
+                          struct backup **file, struct error *error);
+/* The same, and then reads the device beside it. */
 enum status diff_load_pair(struct device **device, struct job *job, const char *path,
                            struct backup **present, struct backup **file, struct error *error);
 

@@ -11,6 +11,14 @@
 #include "base/problems.h"
 #include "device/device.h"
 
+enum {
+    MACHINE_FORMAT = 1,
+    MACHINE_NAME_BYTES = 64,
+};
+
+/* A device's name is also that of its backup file, and a part of its signals' names. */
+#define MACHINE_NAME_FORBIDDEN "/\\,;#[]\""
+
 struct machine_link {
     const char *name;
     const char *text; /* as -l takes it */
@@ -34,6 +42,9 @@ enum plot_layout {
     PLOT_XY,
 };
 
+/* The words of the file, in the order of the enum and ending with NULL. */
+extern const char *const plot_layout_names[];
+
 struct machine_plot {
     const char *name;
     const struct machine_signal *signals;
@@ -52,6 +63,9 @@ struct machine {
     struct arena arena;
 };
 
+struct machine *machine_new(const char *path);
+/* The nearest name that a file can hold. It lasts as long as the machine. */
+const char *machine_keep_name(struct machine *machine, const char *name);
 /* Opens no link and no profile. */
 enum status machine_load(const char *path, struct machine **machine, struct error *error);
 enum status machine_parse(const char *path, const void *data, size_t size, struct machine **machine,

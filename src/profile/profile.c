@@ -142,3 +142,25 @@ struct param param_undescribed(struct address address, enum value_type type)
         .order = RESTORE_ORDER_USUAL,
     };
 }
+
+bool param_extend_array(const struct profile *profile, struct arena *arena, struct param *param)
+{
+    struct address address = param->address;
+    unsigned element = address.index;
+
+    address.index = 0;
+
+    const struct param *first =
+        address.space == SPACE_PARAMETER ? profile_find_address(profile, address) : NULL;
+    if (!first)
+        return false;
+    *param = *first;
+    param->address.index = (uint16_t)element;
+    param->address.indexed = true;
+    param->name =
+        arena_printf(arena, "%.*s[%u]", (int)strcspn(first->name, "["), first->name, element);
+    param->element = element;
+    param->next_twin = NULL;
+    param->factory = (struct value){0};
+    return true;
+}

@@ -14,6 +14,7 @@
 #include <stdint.h>
 
 #include "base/job.h"
+#include "base/memory.h"
 #include "base/text.h"
 #include "base/value.h"
 #include "link/protocol.h"
@@ -327,5 +328,10 @@ bool param_rescales(const struct param *written, const struct param *param);
 struct value param_default(const struct param *param, unsigned node_id);
 /* An entry for an address that no profile describes. The caller gives it a name. */
 struct param param_undescribed(struct address address, enum value_type type);
+/*
+ * An array element past those that the profile lists is like the first, and as safe or unsafe to
+ * write. False if `param->address` is no such element.
+ */
+bool param_extend_array(const struct profile *profile, struct arena *arena, struct param *param);
 
 #endif
