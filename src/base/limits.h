@@ -8,6 +8,7 @@ enum {
     LIMIT_INCLUDE_DEPTH = 16,
     LIMIT_REPEAT_COUNT = 4096,
     LIMIT_PROFILE_PARAMS = 200000,
+    LIMIT_VALUE_BYTES = 16 << 20, /* one SDO transfer */
     LIMIT_WATCH_BYTES = 64 << 20, /* of rows that wait for the output, or for a trigger */
     LIMIT_WATCH_SECONDS = 366 * 24 * 3600,
     LIMIT_POLL_MS = 3600 * 1000,

@@ -2,15 +2,13 @@
 
 #include <stdlib.h>
 
+#include "canopen/protocol.h"
 #include "jobs/restore_gate.h"
 
 enum {
     MOST_ROUNDS = 5, /* values that keep changing each other must not be written for ever */
     READ_AHEAD = 32,
 };
-
-/* CiA 301: an identifier may change only while bit 31 marks it as not in use. */
-static const uint64_t COB_ID_INVALID = UINT32_C(1) << 31;
 
 enum knowledge {
     GOAL_STALE,
@@ -127,6 +125,7 @@ static bool is_refusal(enum status status)
     return status == STATUS_REFUSED || status == STATUS_ABSENT || status == STATUS_MISMATCH;
 }
 
+/* CiA 301: an identifier may change only while bit 31 marks it as not in use. */
 static enum status send_value(struct writer *writer, const struct goal *goal, struct error *error)
 {
     const unsigned flags = WRITE_CONFIRMED | WRITE_EXACT;
@@ -135,7 +134,7 @@ static enum status send_value(struct writer *writer, const struct goal *goal, st
     const struct value *wanted = &goal->entry->value;
 
     if (param->follows_node_id && wanted->type == TYPE_U32 && !(goal->held_bits & COB_ID_INVALID) &&
-        goal->held_bits != (wanted->bits & ~COB_ID_INVALID)) {
+        goal->held_bits != (wanted->bits & ~(uint64_t)COB_ID_INVALID)) {
         struct value invalid = value_from_bits(TYPE_U32, goal->held_bits | COB_ID_INVALID);
         enum status status = device_write(device, writer->job, param, &invalid, flags, error);
 
