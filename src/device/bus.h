@@ -19,6 +19,8 @@ struct bench *bus_bench(const struct bus *bus);
 struct link *bus_link(const struct bus *bus);
 enum fieldbus bus_fieldbus(const struct bus *bus);
 const struct bus_protocol *bus_get_protocol(const struct bus *bus);
+/* Whether the profile's driver speaks this bus. */
+bool bus_serves_profile(const struct bus *bus, const struct profile *profile);
 /* What the protocol's open() made. */
 void *bus_master(const struct bus *bus);
 /* Unique on the bench: the link's name, or the one that a machine file gives. */

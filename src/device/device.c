@@ -30,6 +30,14 @@ static enum status find_driver(const struct bus *bus, const struct profile *prof
     return STATUS_OK;
 }
 
+bool bus_serves_profile(const struct bus *bus, const struct profile *profile)
+{
+    const struct driver *driver;
+    struct error error;
+
+    return profile->driver && find_driver(bus, profile, &driver, &error) == STATUS_OK;
+}
+
 enum status device_new(struct bus *bus, unsigned address, const struct profile *profile,
                        bool is_probe, struct device **made, struct error *error)
 {

@@ -37,7 +37,7 @@ static const struct profile *profile_without_asking(struct sweep *sweep)
     for (size_t i = 0; i < count; i++) {
         if (profiles[i]->fallback[FIELDBUS_USS] && !usual)
             usual = profiles[i];
-        else if (profiles[i]->identify[FIELDBUS_USS])
+        else if (profiles[i]->identify[FIELDBUS_USS] && bus_serves_profile(sweep->bus, profiles[i]))
             return NULL;
     }
     return usual;
