@@ -246,8 +246,9 @@ static struct channel *channel_new(struct scope *scope, struct device *device, s
     channel->scope = scope;
     channel->live = series_new(POINTS_KEPT);
     channel->held = series_new(POINTS_KEPT);
-    channel->label = string_copy(
-        label_text(target.field ? &target.field->label : &target.param->label, language));
+    channel->label =
+        label_text(target.field ? &target.field->label : &target.param->label, language);
+    channel->name = string_printf("%s %s", device_place(device), channel->label);
     follow_unit(channel, 0, signal_unit(target, &scaling));
     if (history) {
         series_copy(channel->live, history);

@@ -264,9 +264,9 @@ static enum status conclude(const struct watch *watch, struct job *job, struct e
     device_get_state(request->device, &state);
     link_get_status(link_of(request), &link);
     if (link.lost > 0)
-        job_note(job, SEVERITY_WARNING, "%" PRIu64 " frames were lost on the link", link.lost);
+        job_note(job, SEVERITY_WARNING, "frames lost on the link: %" PRIu64, link.lost);
     if (watch->dropped > 0)
-        job_note(job, SEVERITY_WARNING, "%" PRIu64 " rows were lost while the output was stalled",
+        job_note(job, SEVERITY_WARNING, "rows lost while the output was stalled: %" PRIu64,
                  watch->dropped);
     if (watch->failure.status != STATUS_OK) {
         *error = watch->failure;
