@@ -63,7 +63,7 @@ def link(request):
         with NullModem() as cable:
             with serving(lambda: ModbusSerialServer(meter(), port=cable.other_path)):
                 yield f"modbus:{cable.path},19200,8N1"
-            os.close(cable.other_slave)
+        os.close(cable.other_slave)
 
 
 def test_it_reads_all_four_tables(fieldtop, link):
