@@ -2,7 +2,7 @@
 
 /* The key bar offers global actions in this order too. */
 static const struct view_entry entries[] = {
-    {&view_shell, 0, false},
+    {&view_shell, 0, false},     {&view_recording, 0, false},   {&view_replay, 0, false},
 
     {&view_overview, '1', true}, {&view_parameters, '2', true}, {&view_scope, '3', true},
     {&view_faults, '4', true},   {&view_backup, '5', true},     {&view_setup, '6', true},

@@ -31,6 +31,8 @@ extern const struct view_type view_mishaps WEAK;
 extern const struct view_type view_machine WEAK;
 extern const struct view_type view_node WEAK;
 extern const struct view_type view_preferences;
+extern const struct view_type view_recording;
+extern const struct view_type view_replay;
 
 struct view_entry {
     const struct view_type *type;

@@ -36,7 +36,7 @@ enum status replay_open(struct link *link, struct error *error)
     enum status status = log_next(reader, &entry, error);
     log_close(reader);
     link->spec.fieldbus = link->line.fieldbus = entry.fieldbus;
-    link->replay.state.speed = 1;
+    link->replay.state = (struct replay_state){.paused = link->spec.real_time, .speed = 1};
     text_copy(link->endpoint.name, sizeof link->endpoint.name, file_base_name(link->spec.target));
     return status;
 }

@@ -8,7 +8,7 @@
 #include "link/link.h"
 
 struct replay_state {
-    bool paused;
+    bool paused; /* as it is at first, so that its listeners can get ready */
     bool ended;
     double speed;        /* 1 is as it was recorded */
     int64_t position_ns; /* from the first entry to the latest */
