@@ -18,6 +18,7 @@ enum {
     LIMIT_SURVEY_ENTRIES = 100000, /* of a log, searched for devices and settings in advance */
     LIMIT_TRAFFIC_ROWS = 8192,     /* kept of PDOs, as many of other frames, and as many IDs */
     LIMIT_MACHINE_SECTIONS = 2000, /* links, devices and plots */
+    LIMIT_LISTENING_S = 86400, /* before a diagnosis */
     LIMIT_EVENTS_KEPT = 4096,
     LIMIT_EVENTS_PER_SECOND = 100, /* distinct ones, from one device */
 };

@@ -182,6 +182,7 @@ enum status diagnose(struct device *device, struct job *job, const struct diagno
         status = steps[i](&exam, error);
     if (status == STATUS_CANCELLED)
         return status;
+    diagnosis->complete = status == STATUS_OK;
     examine_emergency(&exam);
     examine_bus(&exam, status == STATUS_OK ? NULL : error);
     sort_findings(&diagnosis->findings);

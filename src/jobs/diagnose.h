@@ -31,6 +31,7 @@ struct diagnosis {
     struct findings findings; /* by section; in the active one, the likeliest cause first */
     ARRAY_OF(struct finding_line) facts; /* identity, state and counters */
     enum severity verdict;               /* SEVERITY_NONE for a healthy device */
+    bool complete;                       /* the device answered to the end */
     size_t fault_count;
     size_t warning_count;
 };
