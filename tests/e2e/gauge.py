@@ -19,7 +19,8 @@ main   = force
 32767 = overflow
 
 [bits state]
-0 = tripped: Tripped
+0 = Tripped
+0.name = tripped
 0.severity = fault
 
 [param force]

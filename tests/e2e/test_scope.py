@@ -72,7 +72,7 @@ def test_a_fixed_range_stays(scope):
 
 
 def test_a_trigger_captures_while_the_terminal_is_stalled(fieldtop, scope, gauge):
-    scope.press(*["+"] * 7).wait("200 ms  stacked")
+    scope.press(*["+"] * 8).wait("200 ms  stacked")
     set_trigger(scope, "Down", "Down", "^U", "5", "0").stall()
     gauge.send(pdo(110), pdo(OVERFLOW), pdo(120), pdo(600), pdo(130))
     gauge.wait_polled()
@@ -84,7 +84,7 @@ def test_a_trigger_captures_while_the_terminal_is_stalled(fieldtop, scope, gauge
 
 
 def test_a_fault_triggers_and_is_marked(fieldtop, scope, gauge):
-    scope.press(*["+"] * 7)
+    scope.press(*["+"] * 8)
     set_trigger(scope, "Right").wait("a fault")
     gauge.measure(100, state=1)
     scope.wait("Triggered", re.compile("─!─"), re.compile(r" ! .*Tripped"))
@@ -102,7 +102,7 @@ def test_a_status_bit_is_a_lane_and_any_size_will_do(scope):
 
 def test_a_plot_of_two_devices_comes_back_from_the_machine_file(fieldtop):
     with Screen(fieldtop, "-l", "sim:hbm-mp60@3,hbm-t12@110+started") as screen:
-        screen.wait("MP60", "T12").click("T12").wait("Speed").press("p").wait(">1 Torque")
+        screen.wait("MP60", "T12").press("Tab").wait("Speed").press("p").wait(">1 Torque")
         screen.press("n").type("sim:3 gross").press("Enter").wait("sim:110 Torque", ">2 sim:3")
         screen.press("m", "m").wait("XY", "across").press("s").type("Shaft").press("Enter")
         screen.wait("Saved the plot")

@@ -149,8 +149,9 @@ void panel_draw_legend(struct scope_panel *panel, const struct chart *chart, siz
         draw_put(&line, STYLE_DIM, "  %s", trace->digital ? "not drawn" : "across");
     if (trace->range.maximum > trace->range.minimum)
         draw_put(&line, STYLE_DIM, "  fixed range");
-    if (trace->since_ns > chart->from_ns &&
-        !isnan(chart_value_at(&(struct chart_trace){.series = trace->series}, chart->from_ns)))
+    if (chart_summary(&(struct chart_trace){.series = trace->series}, chart->from_ns,
+                      trace->since_ns)
+            .count > 0)
         draw_put(&line, STYLE_WARNING, "  the unit changed at %s",
                  clock_format_local(trace->since_ns).text);
 }
