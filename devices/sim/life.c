@@ -120,6 +120,10 @@ static void manufacture(struct sim_unit *unit)
     if (unit->model->create)
         unit->model->create(unit);
     sim_store_leave_factory(unit);
+    if (unit->model->commission) {
+        unit->model->commission(unit);
+        sim_copy(unit, SIM_RAM, SIM_ROM, NULL);
+    }
 }
 
 static void power_on(struct sim_unit *unit)

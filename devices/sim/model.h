@@ -20,6 +20,8 @@ struct sim_model {
 
     /* Once. What it leaves in RAM becomes the factory's values, and the ROM's. */
     void (*create)(struct sim_unit *unit);
+    /* Once, after that. What it leaves in RAM goes to the ROM only, as a user's settings would. */
+    void (*commission)(struct sim_unit *unit);
     void (*destroy)(struct sim_unit *unit);
     /* RAM has just been loaded from ROM: at the start, after a power cycle or an NMT reset. */
     void (*power_on)(struct sim_unit *unit);
@@ -50,6 +52,8 @@ struct sim_model {
     void (*rpdo)(struct sim_unit *unit, unsigned number);
     /* NULL for a node that keeps to CiA 301 and has no LSS. */
     const struct sim_canopen_habits *canopen;
+    /* Modbus and USS only; see serial.h. May be NULL. */
+    const struct sim_serial_habits *serial;
 };
 
 extern const struct sim_model sim_model_t12;

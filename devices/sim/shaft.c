@@ -106,6 +106,14 @@ struct shaft shaft_at(int64_t time_ns)
     };
 }
 
+double shaft_load_nm(int64_t time_ns, double speed_rpm, double acceleration_rpm_per_s)
+{
+    struct motion motion = {.speed_rpm = speed_rpm,
+                            .acceleration_rpm_per_s = acceleration_rpm_per_s};
+
+    return torque_of(&motion, time_ns, INFINITY);
+}
+
 double shaft_filtered_torque_nm(int64_t time_ns, double cutoff_hz)
 {
     struct motion motion = motion_at(time_ns);

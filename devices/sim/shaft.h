@@ -16,6 +16,8 @@ struct shaft {
 
 /* Also for the recent past, and for the future as it stands. */
 struct shaft shaft_at(int64_t time_ns);
+/* The torque that a shaft like this one takes in that motion. */
+double shaft_load_nm(int64_t time_ns, double speed_rpm, double acceleration_rpm_per_s);
 /* The torque behind a first-order low-pass, which takes the ripple off. */
 double shaft_filtered_torque_nm(int64_t time_ns, double cutoff_hz);
 
