@@ -5,11 +5,11 @@
 #include <string.h>
 
 #include "base/bigendian.h"
-#include "devices/modbus/layout.h"
 #include "devices/sim/serial.h"
 #include "devices/sim/store.h"
 #include "modbus/mbap.h"
 #include "modbus/rtu.h"
+#include "profile/register_map.h"
 
 enum {
     ADDRESSES = UINT16_MAX + 1
@@ -137,9 +137,12 @@ static enum pdu_exception check(const uint8_t *data, size_t size, struct pdu *re
 
 static void unpack(const struct pdu *request, uint16_t *cells)
 {
-    for (size_t i = 0; i < request->count; i++)
-        cells[i] = pdu_is_about_bits(request->function) ? request->data[i / 8] >> i % 8 & 1
-                                                        : bigendian_get16(request->data + 2 * i);
+    for (size_t i = 0; i < request->count; i++) {
+        if (pdu_is_about_bits(request->function))
+            cells[i] = (request->data[i / 8] & 1U << i % 8) != 0;
+        else
+            cells[i] = bigendian_get16(request->data + 2 * i);
+    }
 }
 
 static void pack(const struct pdu *request, const uint16_t *cells, uint8_t *bytes)
