@@ -2,7 +2,7 @@
 
 void page_add_finding(struct page *page, const struct finding *finding)
 {
-    bool alarming = finding->severity >= SEVERITY_WARNING && finding->section != SECTION_HISTORY;
+    bool alarming = finding_is_alarming(finding);
     enum style calm = finding->is_part ? STYLE_NORMAL : STYLE_STRONG;
     struct finding_line lines[FINDING_LINES];
     size_t count = finding_lines(finding, lines);

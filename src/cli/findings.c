@@ -12,7 +12,7 @@ void print_finding(const struct finding *finding, size_t indent)
 
     indent += finding->is_part ? STEP : 0;
     finding_add_title(finding, &text);
-    if (finding->severity >= SEVERITY_WARNING)
+    if (finding_is_alarming(finding))
         buffer_printf(&text, "  [%s]", severity_name(finding->severity));
     output_paragraph(indent, "%s", buffer_text(&text));
     buffer_clear(&text);

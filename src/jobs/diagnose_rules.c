@@ -70,8 +70,8 @@ enum status examine_rules(struct examination *exam, struct error *error)
             add_rule(exam, &source, rule);
         /* A rule about something that this device lacks does not apply. */
         if (status != STATUS_OK && status != STATUS_ABSENT) {
-            buffer_separate(&unchecked, ", ");
-            buffer_add_text(&unchecked, rule->name);
+            buffer_separate(&unchecked, "; ");
+            buffer_printf(&unchecked, "%s (%s)", rule->name, error->message);
         }
     }
     examination_add_fact(exam, "Rules not checked", &unchecked);

@@ -118,15 +118,8 @@ static enum status add_list_entry(struct examination *exam, const struct read_it
     return STATUS_OK;
 }
 
-/* Which bits tell the most: a cause, then a good bit that it took away, then CiA 301's summary. */
-enum telling {
-    TELLS_CAUSE,
-    TELLS_EFFECT,
-    TELLS_SUMMARY,
-};
-
 static void add_unhealthy_fields(struct examination *exam, const struct read_item *item,
-                                 enum telling wanted)
+                                 bool healthy_when_set)
 {
     const struct param *param = item->param;
 
@@ -134,11 +127,9 @@ static void add_unhealthy_fields(struct examination *exam, const struct read_ite
         return;
     for (size_t i = 0; i < param->bits->count; i++) {
         const struct bit_field *field = &param->bits->fields[i];
-        enum telling telling = is_object(param, OBJECT_ERROR_REGISTER) ? TELLS_SUMMARY
-                               : field->healthy_when_set               ? TELLS_EFFECT
-                                                                       : TELLS_CAUSE;
 
-        if (telling == wanted && bit_field_is_unhealthy(field, item->value.bits))
+        if (field->healthy_when_set == healthy_when_set &&
+            bit_field_is_unhealthy(field, item->value.bits))
             file_finding(
                 exam, findings_add_field(exam->findings, field, item->value.bits, exam->language),
                 item);
@@ -167,9 +158,12 @@ static enum status add_present(struct examination *exam, const struct read_list 
             add_list_entry(exam, item, error) != STATUS_OK)
             return error->status;
     }
-    for (enum telling telling = TELLS_CAUSE; telling <= TELLS_SUMMARY; telling++) {
-        for (size_t i = 0; i < list->reads.count; i++)
-            add_unhealthy_fields(exam, &list->reads.items[i], telling);
+    /* A cause comes before the good bit that it takes away. */
+    for (int good_bits = 0; good_bits <= 1; good_bits++) {
+        for (size_t i = 0; i < list->reads.count; i++) {
+            if (!is_object(list->reads.items[i].param, OBJECT_ERROR_REGISTER))
+                add_unhealthy_fields(exam, &list->reads.items[i], good_bits);
+        }
     }
     return STATUS_OK;
 }
@@ -233,31 +227,36 @@ static enum status add_histories(struct examination *exam, struct read_list *lis
     return STATUS_OK;
 }
 
-/* Where the error register is all that stands, the newest entry of the history is its reason. */
-static void promote_newest_error(struct examination *exam, const struct read_list *present)
+/*
+ * The error register only sums up. Where nothing else tells why it is set, the newest entry of the
+ * history is the reason.
+ */
+static void add_error_register(struct examination *exam, const struct read_item *item)
 {
     struct findings *findings = exam->findings;
-    const char *summary = NULL;
+    struct finding *newest = NULL;
+    struct buffer text = {0};
 
-    for (size_t i = 0; i < present->reads.count; i++) {
-        const struct read_item *item = &present->reads.items[i];
-
-        if (is_object(item->param, OBJECT_ERROR_REGISTER) && holds_something(item))
-            summary = findings_name_param(findings, item->param, exam->language);
-    }
-    for (size_t i = 0; summary && i < findings->list.count; i++) {
+    if (!is_object(item->param, OBJECT_ERROR_REGISTER) || item->status != STATUS_OK)
+        return;
+    param_format(item->param, &item->value, &(struct scaling){0}, exam->language, DISPLAY_FULL,
+                 &text);
+    examination_add_fact(exam, "Error register", &text);
+    for (size_t i = 0; i < findings->list.count; i++) {
         struct finding *finding = &findings->list.items[i];
 
-        if (finding->section == SECTION_ACTIVE && strcmp(finding->source, summary) != 0)
+        if (finding->section == SECTION_ACTIVE && finding->severity == SEVERITY_FAULT)
             return;
-        if (finding->section == SECTION_HISTORY && finding->severity >= SEVERITY_WARNING) {
-            finding->section = SECTION_ACTIVE;
-            finding->source = arena_printf(&findings->arena,
-                                           "%s: the newest error, while the error register is set",
-                                           finding->source);
-            return;
-        }
+        if (!newest && finding->section == SECTION_HISTORY && finding->severity >= SEVERITY_WARNING)
+            newest = finding;
     }
+    if (newest && holds_something(item)) {
+        newest->section = SECTION_ACTIVE;
+        newest->source =
+            arena_printf(&findings->arena, "%s: the newest error, while the error register is set",
+                         newest->source);
+    }
+    add_unhealthy_fields(exam, item, false);
 }
 
 enum status examine_status(struct examination *exam, struct error *error)
@@ -280,8 +279,8 @@ enum status examine_status(struct examination *exam, struct error *error)
         status = add_present(exam, &present, error);
     if (status == STATUS_OK)
         status = add_histories(exam, &past, error);
-    if (status == STATUS_OK)
-        promote_newest_error(exam, &present);
+    for (size_t i = 0; status == STATUS_OK && i < present.reads.count; i++)
+        add_error_register(exam, &present.reads.items[i]);
     if (status == STATUS_OK && exam->health_read == 0)
         findings_add(exam->findings, FINDING_VALUE, SEVERITY_INFO,
                      "No status word or fault code could be read, so a fault may go unseen")

@@ -116,6 +116,23 @@ static bool try_reading(struct lookup *lookup, const struct profile_list *profil
     return lookup->match_count > 0;
 }
 
+/* Where some profile knows the remedy for a frame, those that do not have nothing to add. */
+static void explain_frame(struct lookup *lookup, const struct profile_list *profiles)
+{
+    struct finding *items;
+    size_t kept = 0;
+
+    if (!try_reading(lookup, profiles, lookup_frame))
+        return;
+    items = lookup->findings->list.items;
+    for (size_t i = 0; i < lookup->settled; i++) {
+        if (items[i].remedy)
+            items[kept++] = items[i];
+    }
+    if (kept > 0)
+        lookup->findings->list.count = lookup->settled = lookup->match_count = kept;
+}
+
 static bool is_telegram(const char *query)
 {
     struct buffer bytes = {0};
@@ -144,7 +161,7 @@ static enum status explain_other(struct lookup *lookup, const struct profile_lis
 
     bool is_code = typed_code_parse(lookup->query, &code);
     if (lookup->match_count == 0)
-        try_reading(lookup, profiles, lookup_frame);
+        explain_frame(lookup, profiles);
     if (try_reading(lookup, profiles, lookup_parameter))
         return problem->status;
     if (is_code) {

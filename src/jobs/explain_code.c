@@ -142,9 +142,10 @@ static bool is_spelled(const struct error_entry *entry, const char *typed)
     return entry->numbered ? text_equal_fold(typed, entry->key) : same_spelling(typed, entry->key);
 }
 
-static bool is_number(const struct error_entry *entry, int64_t number)
+static bool is_number(const struct error_table *table, const struct error_entry *entry,
+                      int64_t number)
 {
-    return entry->numbered && !entry->is_class && entry->first == number;
+    return error_entry_means(entry, number) && error_table_find(table, entry->first) == entry;
 }
 
 static void add_entries(struct lookup *lookup, bool as_written)
@@ -157,16 +158,19 @@ static void add_entries(struct lookup *lookup, bool as_written)
 
         for (size_t k = 0; k < table->count; k++) {
             const struct error_entry *entry = &table->entries[k];
-            bool by_number = is_code && is_number(entry, number_for(&code, table, entry));
+            bool by_number = is_code && is_number(table, entry, number_for(&code, table, entry));
             bool exactly = is_spelled(entry, lookup->query) ||
                            (by_number && (entry->hexadecimal ? hex_width(entry) == code.digit_count
                                                              : entry_letter(entry) == code.letter));
 
-            by_number |= is_code && is_number(entry, converted_number(&code, entry));
-            if (as_written ? exactly : by_number && !exactly) {
+            by_number |= is_code && is_number(table, entry, converted_number(&code, entry));
+            if (as_written ? !exactly : exactly || !by_number)
+                continue;
+            if (by_number)
+                findings_add_code(lookup->findings, table, entry->first);
+            else
                 findings_add_entry(lookup->findings, table, entry);
-                lookup_end_match(lookup);
-            }
+            lookup_end_match(lookup);
         }
     }
 }

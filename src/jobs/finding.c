@@ -44,6 +44,11 @@ const char *finding_section_title(enum finding_section section)
     return sections[section].title;
 }
 
+bool finding_is_alarming(const struct finding *finding)
+{
+    return finding->severity >= SEVERITY_WARNING && finding->section != SECTION_HISTORY;
+}
+
 void finding_add_title(const struct finding *finding, struct buffer *out)
 {
     if (finding->code)
@@ -112,6 +117,11 @@ struct finding *findings_add(struct findings *findings, enum finding_kind kind,
     return finding;
 }
 
+bool error_entry_means(const struct error_entry *entry, int64_t code)
+{
+    return entry->numbered && entry->first == code && (!entry->is_class || entry->hexadecimal);
+}
+
 static const char *table_label(const struct error_table *table)
 {
     return table->label ? table->label : table->name;
@@ -153,8 +163,12 @@ struct finding *findings_add_code(struct findings *findings, const struct error_
     const struct error_entry *entry = error_table_find(table, code);
     struct finding *finding;
 
-    if (entry && !entry->is_class)
-        return findings_add_entry(findings, table, entry);
+    if (entry && error_entry_means(entry, code)) {
+        finding = findings_add_entry(findings, table, entry);
+        if (entry->is_class)
+            finding->code = finding->query = spell_code(findings, table, code);
+        return finding;
+    }
     if (entry) {
         finding = findings_add_entry(findings, table, entry);
         finding->text = arena_printf(&findings->arena, "Unknown code of the class %s: %s",

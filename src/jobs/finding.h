@@ -59,6 +59,8 @@ const char *finding_section_name(enum finding_section section);
 /* "Active faults and warnings" */
 const char *finding_section_title(enum finding_section section);
 
+/* Whether it is a warning or a fault, and not a thing of the past. */
+bool finding_is_alarming(const struct finding *finding);
 /* The code and the text, as one line. */
 void finding_add_title(const struct finding *finding, struct buffer *out);
 
@@ -73,6 +75,9 @@ enum {
 
 /* The detail, cause, remedy and doubt that it has. Returns their number. */
 size_t finding_lines(const struct finding *finding, struct finding_line lines[FINDING_LINES]);
+
+/* Whether it is the code's own entry. CiA 301 names each class by its first code, as 4200h. */
+bool error_entry_means(const struct error_entry *entry, int64_t code);
 
 /* These return the new finding, which lasts until the next is added. */
 struct finding *findings_add(struct findings *findings, enum finding_kind kind,

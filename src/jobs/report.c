@@ -74,8 +74,7 @@ static void add_overview(struct report *report)
 
 static void add_finding(struct buffer *out, const struct finding *finding)
 {
-    enum severity severity =
-        finding->section == SECTION_HISTORY ? SEVERITY_INFO : finding->severity;
+    enum severity severity = finding_is_alarming(finding) ? finding->severity : SEVERITY_INFO;
     struct finding_line lines[FINDING_LINES];
     size_t count = finding_lines(finding, lines);
     struct buffer title = {0};

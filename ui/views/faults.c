@@ -128,8 +128,7 @@ static void draw_row(void *context, size_t index, struct rect row)
     }
 
     const struct finding *finding = &findings->list.items[index];
-    bool past = finding->section == SECTION_HISTORY;
-    enum severity severity = past ? SEVERITY_INFO : finding->severity;
+    enum severity severity = finding_is_alarming(finding) ? finding->severity : SEVERITY_INFO;
     finding_add_title(finding, &title);
     draw_put_right(&row, STYLE_DIM, " %s", tags[finding->section]);
     draw_put(&row, severity >= SEVERITY_WARNING ? style_of_severity(severity) : STYLE_NORMAL,
