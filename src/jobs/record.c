@@ -13,6 +13,7 @@
 #include "device/traffic.h"
 #include "jobs/record_settings.h"
 #include "jobs/replay.h"
+#include "link/error_frame.h"
 #include "link/log.h"
 
 enum {
@@ -81,6 +82,8 @@ static void hear_frame(void *context, const struct frame *frame)
 {
     struct recorder *recorder = context;
 
+    if (error_frame_is_overrun(frame)) /* the link tells of it as a loss too */
+        return;
     log_add_frame(begin_line(recorder, frame->time_ns), recorder->channel, frame);
     end_line(recorder, 1);
 }

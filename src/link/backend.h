@@ -15,6 +15,7 @@ struct endpoint {
     char name[LINK_TEXT_SIZE]; /* see link_name() */
     uint32_t bitrate;          /* starts as the spec's; a backend that knows better changes it */
     unsigned identity; /* for open() to set: when reconnecting, it finds its last value here */
+    bool muted;        /* someone has set the interface to listen-only */
     void *state;
 };
 

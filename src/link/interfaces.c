@@ -11,6 +11,7 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -19,6 +20,10 @@
 
 /* Some calls of libsocketcan. False on failure, with errno set where the library does so. */
 typedef bool library_work(struct can_interface *interface);
+
+enum {
+    LIBRARY_PATIENCE_S = 10
+};
 
 struct quiet_call {
     library_work *work;
@@ -53,11 +58,18 @@ static int call_quietly(library_work *work, struct can_interface *interface)
 {
     struct quiet_call call = {work, interface, 0};
     pthread_t thread;
-    if (pthread_create(&thread, NULL, make_call_without_stderr, &call) == 0)
-        pthread_join(thread, NULL);
-    else
+    if (pthread_create(&thread, NULL, make_call_without_stderr, &call) != 0) {
         make_call(&call);
-    return call.failure;
+        return call.failure;
+    }
+
+    /* Its getters ignore the kernel's refusal, so an unplugging can leave one waiting for ever. */
+    struct timespec deadline = {.tv_sec = time(NULL) + LIBRARY_PATIENCE_S};
+    if (pthread_timedjoin_np(thread, NULL, &deadline) == 0)
+        return call.failure;
+    pthread_cancel(thread);
+    pthread_join(thread, NULL);
+    return ETIMEDOUT;
 }
 
 static bool read_controller(struct can_interface *interface)
@@ -75,8 +87,10 @@ static bool read_controller(struct can_interface *interface)
         return false;
     interface->controller = (size_t)state < COUNT_OF(states) ? states[state] : CONTROLLER_UNKNOWN;
     struct can_bittiming timing = {0};
-    if (can_get_bittiming(interface->name, &timing) == 0)
+    if (can_get_bittiming(interface->name, &timing) == 0) {
         interface->bitrate = timing.bitrate;
+        interface->sample_point = timing.sample_point;
+    }
     struct can_ctrlmode mode = {0};
     if (can_get_ctrlmode(interface->name, &mode) == 0)
         interface->listen_only = (mode.flags & CAN_CTRLMODE_LISTENONLY) != 0;
@@ -144,6 +158,11 @@ enum status can_interface_get(const char *name, struct can_interface *interface,
     return error->status;
 }
 
+static bool set_timing(const struct can_interface *wanted)
+{
+    return can_set_bitrate_samplepoint(wanted->name, wanted->bitrate, wanted->sample_point) == 0;
+}
+
 static bool apply_settings(struct can_interface *wanted)
 {
     struct can_interface before = {0};
@@ -155,13 +174,12 @@ static bool apply_settings(struct can_interface *wanted)
     if (can_do_stop(wanted->name) != 0)
         return false;
     bool set =
-        (wanted->bitrate == 0 || can_set_bitrate(wanted->name, wanted->bitrate) == 0) &&
+        (wanted->bitrate == 0 || set_timing(wanted)) &&
         (wanted->listen_only == before.listen_only || can_set_ctrlmode(wanted->name, &mode) == 0);
     if (set)
         return !wanted->up || can_do_start(wanted->name) == 0;
     int failure = errno;
-    if (before.controller != CONTROLLER_STOPPED &&
-        can_set_bitrate(wanted->name, before.bitrate) == 0)
+    if (before.controller != CONTROLLER_STOPPED && set_timing(&before))
         can_do_start(wanted->name);
     errno = failure;
     return false;

@@ -9,7 +9,8 @@
 struct can_interface {
     char name[IFNAMSIZ];
     bool up;
-    bool has_controller; /* false for vcan and the like, which have no bit rate */
+    bool has_controller;   /* false for vcan and the like, which have no bit rate */
+    uint32_t sample_point; /* in tenths of a percent; 0 lets the kernel choose */
     bool listen_only;
     uint32_t bitrate; /* 0 if none is set */
     enum controller_state controller;

@@ -21,6 +21,7 @@ enum {
     PORT_BITRATE = 115200, /* USB adapters ignore it */
     FIRST_ANSWER_MS = 40,  /* USB serial bridges hold bytes back for 16 ms */
     ANSWER_MS = 250,
+    DISPUTED_BITRATE = 800000,
 };
 
 enum answer {
@@ -75,6 +76,16 @@ static enum status command(struct slcan *slcan, const char *line, struct error *
     return STATUS_OK;
 }
 
+/* The CANable's own firmware answers nothing but V, and with the address of its source. */
+static bool is_canable(struct slcan *slcan)
+{
+    struct error ignored; /* the next command meets the same failure */
+
+    if (say(slcan, "V\r", &ignored) == STATUS_OK)
+        await_answer(slcan, ANSWER_MS);
+    return strstr(slcan->port.splitter.line, "github.com/normal") != NULL;
+}
+
 static enum status open_channel(struct slcan *slcan, const struct link_spec *spec,
                                 struct error *error)
 {
@@ -83,11 +94,18 @@ static enum status open_channel(struct slcan *slcan, const struct link_spec *spe
         return error->status;
     slcan->answers =
         await_answer(slcan, slcan->answers ? ANSWER_MS : FIRST_ANSWER_MS) != ANSWER_NONE;
+    if (spec->bitrate == DISPUTED_BITRATE && !spec->listen_only && !slcan->answers &&
+        is_canable(slcan))
+        return error_set(error, STATUS_LINK,
+                         "this CANable's firmware would run at 750 kbit/s in place of 800, and "
+                         "disturb the bus; use another rate, or the candleLight firmware");
+
     char rate[] = {'S', (char)('0' + slcan_rate_code(spec->bitrate)), SLCAN_OK, '\0'};
     if (spec->bitrate && command(slcan, rate, error) != STATUS_OK)
         return error->status;
+    /* A CANable stays silent after a program that was killed while it listened. */
     if (!spec->listen_only)
-        return command(slcan, "O\r", error);
+        return command(slcan, slcan->answers ? "O\r" : "M0\rO\r", error);
     if (slcan->answers)
         return command(slcan, "L\r", error);
     /* A CANable takes M1 and O for this. One that knows L is open by then, and ignores the O. */

@@ -35,6 +35,7 @@ static enum status prepare_interface(const struct link_spec *spec, struct socket
     struct can_interface wanted = *found;
     wanted.up = true;
     wanted.bitrate = spec->bitrate;
+    wanted.sample_point = found->bitrate == spec->bitrate ? found->sample_point : 0;
     wanted.listen_only = spec->listen_only;
     if (found->up && !spec->borrowed) {
         if (found->bitrate == 0 || spec->bitrate == 0 || found->bitrate == spec->bitrate)
@@ -129,6 +130,7 @@ static enum status socketcan_configure(struct endpoint *endpoint, const struct l
         return STATUS_OK;
     wanted.up = true;
     wanted.bitrate = spec->bitrate;
+    wanted.sample_point = 0;
     enum status status = can_interface_set(&wanted, error);
     forget_downtime(endpoint);
     return status;
@@ -152,6 +154,7 @@ static void socketcan_inspect(struct endpoint *endpoint, struct controller *cont
         return;
     *controller = (struct controller){interface.controller, interface.transmit_errors,
                                       interface.receive_errors};
+    endpoint->muted = interface.listen_only;
     if (interface.bitrate)
         endpoint->bitrate = interface.bitrate;
 }

@@ -31,6 +31,12 @@ static enum status send_batch(struct link *link, const struct frame *frames, siz
 {
     if (link_check_up(link, error) != STATUS_OK)
         return error->status;
+    if (link->endpoint.muted)
+        return error_set(error, STATUS_LINK,
+                         "%s is set to listen-only; run: sudo ip link set %s down && sudo ip link "
+                         "set %s up type can listen-only off",
+                         link->name, link->name, link->name);
+
     struct frame stamped[SEND_BATCH];
     count = count < SEND_BATCH ? count : SEND_BATCH;
     link->last_sent_ns = clock_now_ns();
