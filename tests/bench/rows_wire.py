@@ -1,0 +1,107 @@
+"""The rows that talk to a simulator in another process. They compare time on the clock."""
+import re
+import time
+
+import canopen
+
+from harness import Tap, frame_from_slcan
+from measure import at_least, at_most, cost, fact
+
+READS = 20000
+PEER_READS = 2000
+DELAY_MS = 2
+TIMING = f"+wire-timing+delay-ms={DELAY_MS}"
+CAN_BITRATE = 125000
+BAUD = 115200
+CHARACTER_BITS = 11
+MODBUS_SILENCE_S = 0.00175  # between frames, above 19,200 baud
+USS_PAUSE_S = 2 * CHARACTER_BITS / BAUD
+G120 = ["-a", 17, "-p", "sinamics-g120"]
+
+
+def peer_reads_per_s(path):
+    with canopen.Network().connect(interface="slcan", channel=path, bitrate=1000000,
+                                   sleep_after_open=0) as network:
+        node = network.add_node(110, canopen.ObjectDictionary())
+        start = time.perf_counter()
+        for _ in range(PEER_READS):
+            node.sdo.upload(0x2513, 0)
+        return PEER_READS / (time.perf_counter() - start)
+
+
+def sdo(fieldtop):
+    """SDO reads from one simulated server, over slcan"""
+    simulator = fieldtop.simulate("hbm-t12@110")
+    ours = READS / cost(fieldtop, "get", "-l", f"{simulator.link},1M", "-a", 110, "-p", "hbm-t12",
+                        "--raw", *["2513:00"] * READS, rounds=2).wall_s
+    theirs = max(peer_reads_per_s(simulator.path) for _ in range(2))
+    yield fact("fieldtop, whole process", ours, "/s")
+    yield fact("python-canopen", theirs, "/s")
+    yield at_least("ratio", ours / theirs, 3)
+
+
+class TwoWayTap(Tap):
+    """Also keeps what the devices send, and counts how often they are asked."""
+
+    def __init__(self, simulator):
+        super().__init__(simulator)
+        self.replies = b""
+        self.exchanges = 0
+        self.asked = False
+
+    def received(self, source, data):
+        if source == self.far:
+            self.replies += data
+            self.exchanges += self.asked
+        self.asked = source == self.master
+        super().received(source, data)
+
+
+def can_needs_s(tap):
+    """A frame has 47 bits beside its data, and about one stuff bit in twelve of the first 34."""
+    replies = list(filter(None, map(frame_from_slcan, tap.replies.decode().split("\r"))))
+    data_bits = [4 * len(frame.split("#")[1]) for frame in tap.heard + replies]
+    bits = sum(47 + each + (34 + each) // 12 for each in data_bits)
+    return bits / CAN_BITRATE + len(replies) * DELAY_MS / 1000
+
+
+def serial_needs_s(pause_s):
+    def needs_s(tap):
+        characters = sum(map(len, tap.chunks)) + len(tap.replies)
+        return characters * CHARACTER_BITS / BAUD + tap.exchanges * (DELAY_MS / 1000 + pause_s)
+    return needs_s
+
+
+def timed_backup_s(fieldtop, link, device, arguments):
+    simulator = fieldtop.simulate(device + TIMING, link=link)
+    return cost(fieldtop, "backup", "-l", simulator.link, *arguments, "-o", "backup.ini",
+                "--force").wall_s
+
+
+def backup(fieldtop):
+    """on a wire with real timing, whole process"""
+    for name, link, device, arguments, needs_s in [
+        ("MP60, CAN", f"slcan:pty,{CAN_BITRATE}", "hbm-mp60@3", ["-a", 3, "-p", "hbm-mp60"],
+         can_needs_s),
+        ("G120, Modbus", f"modbus:pty,{BAUD}", "sinamics-g120@17", G120,
+         serial_needs_s(MODBUS_SILENCE_S)),
+        ("G120, USS", f"uss:pty,{BAUD}", "sinamics-g120@17", G120, serial_needs_s(USS_PAUSE_S)),
+    ]:
+        with TwoWayTap(fieldtop.simulate(device, link=link)) as tap:
+            cost(fieldtop, "backup", "-l", tap.link, *arguments, "-o", "backup.ini", "--force")
+        taken_s = timed_backup_s(fieldtop, link, device, arguments)
+        yield fact(name, taken_s, "s")
+        yield at_most("  over what the wire needs", taken_s / needs_s(tap), 1.2, "x")
+
+
+def ds47(fieldtop):
+    """a G120 backup through data set 47, on that Modbus wire"""
+    link = f"modbus:pty,{BAUD}"
+    batched_s = timed_backup_s(fieldtop, link, "sinamics-g120@17", G120)
+    addresses = re.findall(r"^([pr]\d{4,5}(?:\[\d+\])?) *=",
+                           (fieldtop.folder / "backup.ini").read_text(), re.MULTILINE)
+    simulator = fieldtop.simulate("sinamics-g120@17" + TIMING, link=link)
+    singly_s = cost(fieldtop, "get", "-l", simulator.link, *G120, "--raw", *addresses).wall_s
+    yield fact(f"backup of {len(addresses)} values", batched_s, "s")
+    yield fact("one value per request", singly_s, "s")
+    yield at_least("ratio", singly_s / batched_s, 3)
