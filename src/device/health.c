@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "canopen/protocol.h"
 #include "device/private.h"
 
 struct symptom {
@@ -22,6 +23,12 @@ bool param_tells_health(const struct param *param)
             return true;
     }
     return false;
+}
+
+/* CiA 301's error register only sums up what the other words say. */
+static bool is_summary(const struct param *param)
+{
+    return param->address.space == SPACE_OBJECT && param->address.number == OBJECT_ERROR_REGISTER;
 }
 
 static bool holds_code(const struct param *param)
@@ -95,6 +102,8 @@ void health_note(struct device *device, struct slot *slot)
         return;
     }
     slot->health_bits = unhealthy_fields(param->bits, slot->value.bits);
+    if (is_summary(param) && device->health_slots.count > 1)
+        return;
     /* A cause comes before the good bit that it takes away. */
     for (int pass = 0; pass < 2 && before != slot->health_bits; pass++) {
         for (size_t i = 0; i < param->bits->count; i++) {
@@ -122,6 +131,7 @@ static void consider(struct device_state *state, int *best_detail, struct sympto
 void health_summarise(const struct device *device, struct device_state *state)
 {
     enum {
+        SUMMARY_BIT,
         MISSING_GOOD_BIT,
         BAD_BIT,
         EMERGENCY,
@@ -147,7 +157,9 @@ void health_summarise(const struct device *device, struct device_state *state)
 
             if (slot->health_bits >> field->first & 1)
                 consider(state, &detail, field_symptom(device, field),
-                         field->healthy_when_set ? MISSING_GOOD_BIT : BAD_BIT);
+                         is_summary(param)         ? SUMMARY_BIT
+                         : field->healthy_when_set ? MISSING_GOOD_BIT
+                                                   : BAD_BIT);
         }
     }
 }

@@ -235,6 +235,7 @@ static void add_error_register(struct examination *exam, const struct read_item 
 {
     struct findings *findings = exam->findings;
     struct finding *newest = NULL;
+    struct emergency_words emergency;
     struct buffer text = {0};
 
     if (!is_object(item->param, OBJECT_ERROR_REGISTER) || item->status != STATUS_OK)
@@ -242,6 +243,8 @@ static void add_error_register(struct examination *exam, const struct read_item 
     param_format(item->param, &item->value, &(struct scaling){0}, exam->language, DISPLAY_FULL,
                  &text);
     examination_add_fact(exam, "Error register", &text);
+    if (device_get_emergency(exam->device, &emergency) && emergency.severity >= SEVERITY_WARNING)
+        return;
     for (size_t i = 0; i < findings->list.count; i++) {
         struct finding *finding = &findings->list.items[i];
 

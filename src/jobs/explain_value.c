@@ -146,17 +146,31 @@ static enum status parse_value(const struct param *param, const char *text,
     return error->status;
 }
 
-/* What is set, and what is missing where that matters; the unhealthy ones first. */
+/* A cause comes first, then a good bit that it has taken away, then what is well. */
+enum standing {
+    STANDING_CAUSE,
+    STANDING_EFFECT,
+    STANDING_WELL,
+};
+
+static enum standing standing_of(const struct bit_field *field, uint64_t bits)
+{
+    if (!bit_field_is_unhealthy(field, bits))
+        return STANDING_WELL;
+    return field->healthy_when_set ? STANDING_EFFECT : STANDING_CAUSE;
+}
+
+/* What is set, and what is missing where that matters. */
 static void add_fields(struct lookup *lookup, const struct bit_table *table, uint64_t bits)
 {
     uint64_t undescribed = bits;
 
-    for (int unhealthy = 1; unhealthy >= 0; unhealthy--) {
+    for (enum standing standing = STANDING_CAUSE; standing <= STANDING_WELL; standing++) {
         for (size_t i = 0; i < table->count; i++) {
             const struct bit_field *field = &table->fields[i];
 
             undescribed = bit_field_put(field, undescribed, 0);
-            if (bit_field_is_unhealthy(field, bits) == unhealthy &&
+            if (standing_of(field, bits) == standing &&
                 (bit_field_get(field, bits) != 0 || field->healthy_when_set || field->enumeration))
                 findings_add_field(lookup->findings, field, bits, lookup->request->language);
         }

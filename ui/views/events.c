@@ -239,7 +239,7 @@ static void toggle_trouble(struct view *view)
 static const struct binding actions[] = {
     {INPUT_ENTER, "Scope", "Show this moment in the Scope", show_in_scope, has_selection,
      BINDING_IN_BAR},
-    {'N', "First fault", "Go back to the fault that began a cascade", previous_cascade,
+    {'F', "First fault", "Go back to the fault that began a cascade", previous_cascade,
      has_selection, BINDING_IN_BAR},
     {'n', "Next cascade", "Go to the first fault of the next cascade", next_cascade, has_selection,
      0},

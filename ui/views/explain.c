@@ -183,6 +183,11 @@ static void begin_typing(struct view *view)
     explainer->editor.suggested = true;
 }
 
+static void go_back(struct view *view)
+{
+    screen_back(view->screen);
+}
+
 static bool is_reading(struct view *view)
 {
     return !((struct explainer *)view->state)->typing;
@@ -206,8 +211,9 @@ static void destroy(struct view *view)
 static const struct binding actions[] = {
     {'/', "Look up", "Type a code, a value, a frame or words", begin_typing, is_reading,
      BINDING_IN_BAR},
-    {'e', "Look up again", "The same", begin_typing, is_reading, 0},
+    {'e', "Look up again", "Type something else to look up", begin_typing, is_reading, 0},
     {INPUT_ENTER, "Done", "Stop typing", NULL, is_typing, BINDING_IN_BAR},
+    {INPUT_ESCAPE, "Back", "Go back to where you were", go_back, NULL, BINDING_IN_BAR},
     {0},
 };
 
