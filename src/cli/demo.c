@@ -118,8 +118,14 @@ static bool choose_change(const struct backup *backup, const struct param **para
     return false;
 }
 
-static enum status change_and_compare(struct cli *cli, struct device *device, struct error *error)
+static enum status change_and_compare(struct cli *cli, struct error *error)
 {
+    struct bench *bench = cli_bench(cli);
+    struct device *device =
+        bench_find_device(bench, bench_bus(bench, 0), cli_program(cli)->simulator->demo_address);
+
+    if (!device)
+        return error_set(error, STATUS_TIMEOUT, "the scan has missed the bench's first device");
     struct job *job = cli_job(cli);
     struct backup *before = NULL;
     struct backup *after = NULL;
@@ -152,7 +158,7 @@ static enum status run(struct cli *cli, struct error *error)
     if (isatty(STDIN_FILENO) && isatty(STDOUT_FILENO))
         return cli_screen(cli, &request, error);
     if (find_devices(cli, error) != STATUS_OK || read_devices(cli, error) != STATUS_OK ||
-        change_and_compare(cli, bench_device(cli_bench(cli), 0), error) != STATUS_OK)
+        change_and_compare(cli, error) != STATUS_OK)
         return error->status;
     output_paragraph(0, "%s", "");
     output_paragraph(0, "In a terminal, `fieldtop demo` opens the screen on this bench. Every "

@@ -80,4 +80,4 @@ def test_completion_knows_commands_profiles_and_parameters(fieldtop):
             "fieldtop set torque_filter_1=20": [r"20\ Hz", r"200\ Hz"],
             "fieldtop do -p hbm-t12 shunt": ["shunt_off", "shunt_on"],
             "fieldtop nmt -a 1 res": ["reset", "reset-comm"]}.items():
-        assert sorted(complete_in_bash(fieldtop, line)) == offers
+        assert sorted(complete_in_bash(fieldtop, line)) == sorted(offers)

@@ -93,8 +93,8 @@ def test_without_an_action_they_are_listed(fieldtop):
 def test_the_setup_view_asks_shows_and_waits_for_the_operator(fieldtop, bench):
     encoder = bench("twk-t-series")
     with Screen(fieldtop, *encoder.device) as screen:
-        screen.wait("Setup").press("a").type("Preset").press("Enter").wait("shall have")
-        screen.press("^U").type("-3").press("Enter").wait("out of range")
+        screen.wait("Setup").press("a").type("Preset").press("Enter").wait("shall have", "Enter OK")
+        screen.press("^U").type("-3").press("Enter").wait("out of range", "Enter OK")
         screen.press("^U").type("1234").press("Enter").wait("preset = 1234 steps")
         screen.press("y").wait("Press y when that is done", "Live")
         assert encoder.writes == []
