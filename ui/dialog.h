@@ -37,6 +37,10 @@ struct dialog *dialog_confirm(struct screen *screen, const char *title, const ch
                               struct dialog_handler handler);
 /* Text that scrolls. dialog_page() takes the page's content, and leaves it empty. */
 void dialog_page(struct screen *screen, const char *title, struct page *page);
+/* Text that `describe` writes anew for each frame. The handler's `closed` ends its context. */
+void dialog_live_page(struct screen *screen, const char *title,
+                      void (*describe)(void *context, struct page *page),
+                      struct dialog_handler handler);
 void dialog_error(struct screen *screen, const char *title, const struct error *error);
 
 struct choice {

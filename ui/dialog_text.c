@@ -10,6 +10,14 @@ enum {
     NOTICE_ROWS = 8, /* what is longer gets the wider dialog */
 };
 
+struct live_page {
+    struct page page; /* first, so that the pager's functions serve it too */
+    void (*describe)(void *context, struct page *page);
+    void *context;
+};
+
+static const struct key_hint pager_hints[] = {{INPUT_ESCAPE, "Close"}, {0}};
+
 static int text_height(void *state, int width)
 {
     return page_height(state, width);
@@ -35,14 +43,31 @@ static bool pager_key(void *state, struct dialog *dialog, int key)
 
 void dialog_page(struct screen *screen, const char *title, struct page *page)
 {
-    static const struct key_hint hints[] = {{INPUT_ESCAPE, "Close"}, {0}};
     static const struct dialog_type narrow = {NOTICE_WIDTH, text_height,  text_draw,
-                                              pager_key,    text_destroy, hints};
+                                              pager_key,    text_destroy, pager_hints};
     static const struct dialog_type wide = {PAGE_WIDTH, text_height,  text_draw,
-                                            pager_key,  text_destroy, hints};
+                                            pager_key,  text_destroy, pager_hints};
     bool brief = page_height(page, NOTICE_WIDTH) <= NOTICE_ROWS;
     dialog_open(screen, title, brief ? &narrow : &wide, memory_copy(page, sizeof *page));
     *page = (struct page){0};
+}
+
+static int live_height(void *state, int width)
+{
+    struct live_page *live = state;
+    page_clear(&live->page);
+    live->describe(live->context, &live->page);
+    return page_height(&live->page, width);
+}
+
+void dialog_live_page(struct screen *screen, const char *title,
+                      void (*describe)(void *context, struct page *page),
+                      struct dialog_handler handler)
+{
+    static const struct dialog_type type = {CONFIRM_WIDTH, live_height,  text_draw,
+                                            pager_key,     text_destroy, pager_hints};
+    struct live_page live = {.describe = describe, .context = handler.context};
+    dialog_open_asking(screen, title, &type, memory_copy(&live, sizeof live), handler);
 }
 
 void dialog_error(struct screen *screen, const char *title, const struct error *error)

@@ -30,35 +30,40 @@ static void add_counters(const struct link_status *status, struct page *page)
         page_add_field(page, counters[i].label, STYLE_NORMAL, "%llu", counters[i].count);
 }
 
-static void show_state(struct screen *screen, const struct menu_item *item)
+static void describe_link(void *context, struct page *page)
 {
+    struct link *link = context;
     struct link_status status;
-    struct page page = {0};
     struct buffer text = {0};
-    link_get_status(bus_link(item->bus), &status);
+    link_get_status(link, &status);
     const char *remedy = controller_state_remedy(status.controller);
-    page_add_field(&page, "Link", STYLE_NORMAL, "%s", link_get_spec(bus_link(item->bus))->text);
-    page_add_field(&page, "State", status.up ? STYLE_GOOD : STYLE_FAULT, "%s%s",
+    page_add_field(page, "Link", STYLE_NORMAL, "%s", link_get_spec(link)->text);
+    page_add_field(page, "State", status.up ? STYLE_GOOD : STYLE_FAULT, "%s%s",
                    status.up ? "up" : "down: ", status.problem);
     if (status.bitrate)
-        page_add_field(&page, "Bit rate", STYLE_NORMAL, "%s",
+        page_add_field(page, "Bit rate", STYLE_NORMAL, "%s",
                        number_format_bitrate(status.bitrate).text);
     if (!isnan(status.load))
-        page_add_field(&page, "Load", STYLE_NORMAL, "%.1f %%", 100 * status.load);
+        page_add_field(page, "Load", STYLE_NORMAL, "%.1f %%", 100 * status.load);
     if (status.controller != CONTROLLER_UNKNOWN)
-        page_add_field(&page, "Controller", STYLE_NORMAL, "%s; %u transmit and %u receive errors",
+        page_add_field(page, "Controller", STYLE_NORMAL, "%s; %u transmit and %u receive errors",
                        controller_state_name(status.controller), status.transmit_errors,
                        status.receive_errors);
-    add_counters(&status, &page);
+    add_counters(&status, page);
     if (status.last_error.error) {
         error_frame_describe(&status.last_error, &text);
-        page_add_field(&page, "Last error", STYLE_WARNING, "%s", buffer_text(&text));
+        page_add_field(page, "Last error", STYLE_WARNING, "%s", buffer_text(&text));
         remedy = error_frame_remedy(&status.last_error);
     }
     if (remedy)
-        page_add_field(&page, "To do", STYLE_NORMAL, "%s", remedy);
-    dialog_page(screen, bus_name(item->bus), &page);
+        page_add_field(page, "To do", STYLE_NORMAL, "%s", remedy);
     buffer_free(&text);
+}
+
+static void show_state(struct screen *screen, const struct menu_item *item)
+{
+    dialog_live_page(screen, bus_name(item->bus), describe_link,
+                     (struct dialog_handler){.context = bus_link(item->bus)});
 }
 
 static enum status change_link(void *context, struct job *job, struct error *error)

@@ -256,16 +256,19 @@ bool terminal_wait_awake(int64_t deadline_ns)
     return eventfd_read(terminal.wake_fd, &count) == 0;
 }
 
+/* A quick click's press and release come as one key, with the release on top. */
 static int key_of_mouse(void)
 {
     MEVENT event;
-    if (getmouse(&event) != OK)
-        return 0;
-    if (event.bstate & BUTTON4_PRESSED)
-        return INPUT_WHEEL_UP;
-    if (event.bstate & BUTTON5_PRESSED)
-        return INPUT_WHEEL_DOWN;
-    return event.bstate & BUTTON1_PRESSED ? input_click(event.x, event.y) : 0;
+    while (getmouse(&event) == OK) {
+        if (event.bstate & BUTTON4_PRESSED)
+            return INPUT_WHEEL_UP;
+        if (event.bstate & BUTTON5_PRESSED)
+            return INPUT_WHEEL_DOWN;
+        if (event.bstate & BUTTON1_PRESSED)
+            return input_click(event.x, event.y);
+    }
+    return 0;
 }
 
 static int key_of_code(int code)

@@ -71,16 +71,25 @@ static void offer_default(struct view *view)
     value_clear(&factory);
 }
 
+static void describe_selected(void *context, struct page *page)
+{
+    const struct param_table *table = context;
+    const struct param *param = param_table_selected(table);
+    struct error refusal;
+    if (!param)
+        return;
+    if (param_is_writable(param) &&
+        table->source.check_writable(&table->source, param, &refusal) != STATUS_OK)
+        page_add(page, STYLE_WARNING, "▲ %s", refusal.message);
+    param_describe(&table->source, param, page);
+}
+
 static void show_details(struct view *view)
 {
-    const struct param *param = param_table_selected(view->state);
-    struct page page = {0};
-    struct error refusal;
-    if (param_is_writable(param) &&
-        source_of(view)->check_writable(source_of(view), param, &refusal) != STATUS_OK)
-        page_add(&page, STYLE_WARNING, "▲ %s", refusal.message);
-    param_describe(source_of(view), param, &page);
-    dialog_page(view->screen, reading_label(param, screen_language(view->screen)), &page);
+    dialog_live_page(
+        view->screen,
+        reading_label(param_table_selected(view->state), screen_language(view->screen)),
+        describe_selected, (struct dialog_handler){.context = view->state});
 }
 
 static void toggle_favourite(struct view *view)

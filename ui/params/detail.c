@@ -1,6 +1,5 @@
 #include "ui/params/detail.h"
 
-#include "ui/monitor.h"
 #include "ui/reading.h"
 #include "ui/view.h"
 
@@ -41,9 +40,7 @@ static bool format_range(const struct param_source *source, const struct param *
                          const struct scaling *scaling, struct buffer *out)
 {
     bool limited = param->minimum.type != TYPE_NONE || param->maximum.type != TYPE_NONE;
-    return scaling->known &&
-           (limited || (param_is_writable(param) && monitor_is_quantity(param))) &&
-           param_format_range(param, scaling, source->node_id, out);
+    return limited && scaling->known && param_format_range(param, scaling, source->node_id, out);
 }
 
 void param_describe_limits(const struct param_source *source, const struct param *param,
@@ -87,7 +84,9 @@ void param_describe_briefly(const struct param_source *source, const struct para
         buffer_add_text(&text, " · raw ");
         value_format(&reading.value, &text);
     }
-    page_add(page, STYLE_DIM, "%s · %s", buffer_text(&text), param->name);
+    if (param->profile)
+        buffer_printf(&text, " · %s", param->name);
+    page_add(page, STYLE_DIM, "%s", buffer_text(&text));
     buffer_clear(&text);
     param_describe_limits(source, param, &reading.scaling, &text);
     if (text.length > 0)

@@ -237,8 +237,9 @@ static void select_best_match(struct param_table *table)
         if (!param)
             continue;
         const char *label = reading_label(param, screen_language(table->source.screen));
-        int score = 4 * (is_named(param, words) || text_equal_fold(label, words)) +
-                    text_contains_fold(label, words) + search_matches(words, label);
+        int score = 8 * (is_named(param, words) || text_equal_fold(label, words)) +
+                    2 * (text_contains_fold(label, words) + search_matches(words, label)) +
+                    param_is_writable(param);
         if (score > best) {
             best = score;
             table->list.selected = i;

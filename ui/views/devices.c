@@ -94,6 +94,8 @@ static void use_file(struct screen *screen, const struct menu_item *item)
 
 static void change_profile(struct screen *screen, const struct menu_item *item)
 {
+    if (connections_refuse_while_busy(screen))
+        return;
     struct menu *menu = menu_new(screen);
     struct path_list files = search_files();
     struct menu_item entry = {"From a file…", use_file, .bus = item->bus, .device = item->device};
@@ -111,7 +113,8 @@ static void change_profile(struct screen *screen, const struct menu_item *item)
 
 static void remove_device(struct screen *screen, const struct menu_item *item)
 {
-    connections_remove_device(screen, item->device);
+    if (!connections_refuse_while_busy(screen))
+        connections_remove_device(screen, item->device);
 }
 
 static void save_machine(struct screen *screen, const struct menu_item *item)

@@ -82,8 +82,7 @@ static void open_menu(struct view *view)
         if (!concerns(&mishaps[i], view->device))
             add_mishap(menu, &mishaps[i]);
     }
-    menu_open(menu, "Inject a fault",
-              "It happens to the simulated device only. Choose it again to end it.");
+    menu_open(menu, "Inject a fault", "On the simulator only. Choose a fault again to end it.");
     free(mishaps);
 }
 

@@ -13,6 +13,8 @@ enum {
     PLOT_FRAME_MS = 100,
     LEAST_PLOT_ROWS = 8,
     USUAL_SPAN = 2,
+    MOST_LABEL_WIDTH = 32,
+    WIDTH_WITH_EXTREMES = 96,
 };
 
 static const int spans_s[] = {2, 5, 10, 30, 60, 300, 900, 3600};
@@ -23,20 +25,14 @@ enum {
     COLUMN_TREND,
     COLUMN_MINIMUM,
     COLUMN_MAXIMUM,
-};
-
-static const struct column columns[] = {
-    [COLUMN_LABEL] = {.width = 19, .stretch = 1},
-    [COLUMN_VALUE] = {.width = 17, .stretch = 1, .right = true},
-    [COLUMN_TREND] = {.width = 14, .stretch = 4},
-    [COLUMN_MINIMUM] = {.width = 15, .optional = true},
-    [COLUMN_MAXIMUM] = {.width = 15, .optional = true},
+    COLUMN_COUNT,
 };
 
 struct overview {
     struct list list;
     struct monitor_signal signals[MONITOR_SIGNALS];
     int span;
+    int label_width;
 };
 
 static void create(struct view *view)
@@ -73,10 +69,18 @@ static void draw_signal(void *context, size_t index, struct rect row)
     struct view *view = context;
     const struct overview *overview = view->state;
     const struct monitor_signal *signal = &overview->signals[index];
-    struct rect cells[COUNT_OF(columns)];
+    const struct column columns[COLUMN_COUNT] = {
+        [COLUMN_LABEL] = {.width = clamp(overview->label_width, 0, row.width / 2)},
+        [COLUMN_VALUE] = {.width = 17, .right = true},
+        [COLUMN_TREND] = {.width = 8, .stretch = 1},
+        [COLUMN_MINIMUM] = {.width = 15},
+        [COLUMN_MAXIMUM] = {.width = 15},
+    };
+    struct rect cells[COLUMN_COUNT] = {{0}};
     struct number_text range[2];
     struct buffer text = {0};
-    columns_split(columns, COUNT_OF(columns), row, cells);
+    columns_split(columns, row.width >= WIDTH_WITH_EXTREMES ? COLUMN_COUNT : COLUMN_MINIMUM, row,
+                  cells);
     draw_text(cells[COLUMN_LABEL], STYLE_NORMAL,
               reading_label(signal->param, screen_language(view->screen)));
     enum style style = reading_peek_text(view->device, signal->param, DISPLAY_FULL, &text);
@@ -156,6 +160,11 @@ static void draw(struct view *view, struct rect area)
     struct overview *overview = view->state;
     size_t count = monitor_signals(screen_monitor(view->screen), view->device, overview->signals);
     list_set_count(&overview->list, count);
+    for (size_t i = 0; i < count; i++) {
+        const char *label =
+            reading_label(overview->signals[i].param, screen_language(view->screen));
+        overview->label_width = clamp(draw_width(label), overview->label_width, MOST_LABEL_WIDTH);
+    }
     area = rect_inset(area, 1, 0);
     draw_advice(view, &area);
     if (count == 0) {
