@@ -93,6 +93,7 @@ void dialogs_close_all(struct screen *screen);
 /* Passes on notes and questions, and ends the tasks that have finished. True if any has. */
 bool tasks_attend(struct screen *screen);
 const struct task_spec *task_get_spec(const struct task *task);
+bool tasks_any_older(const struct screen *screen, int64_t time_ns);
 /* The newest task that shows its progress on the event line, or NULL. */
 struct task *tasks_in_background(struct screen *screen);
 struct dialog *task_dialog_progress(struct screen *screen, struct task *task);

@@ -25,7 +25,7 @@ struct task {
     struct job job;
     pthread_t thread;
     bool has_thread;
-    int64_t visible_ns;
+    int64_t started_ns;
     struct dialog *progress_dialog;
     struct dialog *question_dialog;
     size_t notes_said;
@@ -119,7 +119,7 @@ struct task *task_start(struct screen *screen, const struct task_spec *spec)
     task->spec.title = task->title;
     task->job.host = &host;
     task->job.context = task;
-    task->visible_ns = clock_after_ms(QUICK_TASK_MS);
+    task->started_ns = clock_now_ns();
     pthread_mutex_init(&task->lock, NULL);
     pthread_cond_init(&task->asking_changed, NULL);
     *ARRAY_PUSH(&screen->tasks) = task;
@@ -283,11 +283,17 @@ bool tasks_attend(struct screen *screen)
     return any_finished;
 }
 
+bool tasks_any_older(const struct screen *screen, int64_t time_ns)
+{
+    return screen->tasks.count > 0 && screen->tasks.items[0]->started_ns < time_ns;
+}
+
 struct task *tasks_in_background(struct screen *screen)
 {
     for (size_t i = screen->tasks.count; i-- > 0;) {
         struct task *task = screen->tasks.items[i];
-        if (runs_in_background(task) && clock_now_ns() >= task->visible_ns)
+        if (runs_in_background(task) &&
+            clock_now_ns() >= task->started_ns + QUICK_TASK_MS * NS_PER_MS)
             return task;
     }
     return NULL;

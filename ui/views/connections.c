@@ -244,7 +244,7 @@ static enum status close_link(void *context, struct job *job, struct error *erro
         if (device)
             bench_remove_device(bench, device);
     }
-    if (connection->emptied)
+    if (connection->emptied_ns)
         bench_close_bus(bench, connection->bus);
     return STATUS_OK;
 }
@@ -254,8 +254,8 @@ static void link_closed(void *context, const struct error *outcome)
     struct connection *connection = context;
     (void)outcome;
     connection->task = NULL;
-    if (!connection->emptied) {
-        connection->emptied = true;
+    if (!connection->emptied_ns) {
+        connection->emptied_ns = clock_now_ns();
         return;
     }
     connection->bus = NULL;
@@ -263,9 +263,19 @@ static void link_closed(void *context, const struct error *outcome)
         connection->closed(connection->screen, &connection->spec);
 }
 
-bool connections_refuse_while_busy(struct screen *screen)
+/* Scans are cancelled, and a view's quiet reads fail at once when their device has gone. */
+static bool is_expendable(struct screen *screen, const struct task *task)
 {
     const struct connections *connections = connections_of(screen);
+    for (size_t i = 0; i < connections->list.count; i++) {
+        if (connections->list.items[i]->task == task)
+            return true;
+    }
+    return (task_get_spec(task)->flags & (TASK_QUIET | TASK_WRITES)) == TASK_QUIET;
+}
+
+bool connections_refuse_while_busy(struct screen *screen)
+{
     struct buffer work = {0};
     struct view *view;
     for (size_t i = 0; work.length == 0 && (view = views_global_at(screen, i)); i++) {
@@ -273,10 +283,7 @@ bool connections_refuse_while_busy(struct screen *screen)
             view->type->banner(view, &work);
     }
     for (size_t i = 0; work.length == 0 && i < screen->tasks.count; i++) {
-        bool own = false;
-        for (size_t k = 0; k < connections->list.count; k++)
-            own = own || connections->list.items[k]->task == screen->tasks.items[i];
-        if (!own)
+        if (!is_expendable(screen, screen->tasks.items[i]))
             buffer_add_text(&work, task_get_spec(screen->tasks.items[i])->title);
     }
     bool busy = work.length > 0;
@@ -315,7 +322,8 @@ static void tick(struct view *view)
         suggest_demo_device(view);
     for (size_t i = 0; i < connections->list.count; i++) {
         struct connection *connection = connections->list.items[i];
-        if (connection->task || !connection->bus)
+        if (connection->task || !connection->bus ||
+            tasks_any_older(view->screen, connection->emptied_ns))
             continue;
         if (connection->closing)
             connection->task =
