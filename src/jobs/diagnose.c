@@ -108,17 +108,23 @@ static void examine_emergency(struct examination *exam)
     finding->remedy = words.remedy;
 }
 
-/* A bus that fails explains all else. Otherwise codes say more than bits do. */
+/*
+ * A bus that fails explains all else, and codes say more than bits do. The emergency that stands is
+ * only the last of its cascade.
+ */
 static int rank(const struct finding *finding)
 {
     enum {
-        RANKS_OF_KIND = 3
+        KINDS = FINDING_RULE + 1
     };
-    int of_kind = finding->kind == FINDING_BUS ? 0 : finding->kind == FINDING_BIT ? 2 : 1;
+    static const int of_kind[KINDS] = {
+        [FINDING_BUS] = 0, [FINDING_CODE] = 1,      [FINDING_CLASS] = 1,
+        [FINDING_BIT] = 2, [FINDING_EMERGENCY] = 3, [FINDING_RULE] = 3,
+    };
 
     if (finding->section == SECTION_HISTORY)
         return 0;
-    return (SEVERITY_FAULT - (int)finding->severity) * RANKS_OF_KIND + of_kind;
+    return (SEVERITY_FAULT - (int)finding->severity) * KINDS + of_kind[finding->kind];
 }
 
 static bool comes_before(const struct finding *left, const struct finding *right)

@@ -40,7 +40,7 @@ static void add_rule(struct examination *exam, const struct value_source *source
     size_t input_count;
     const struct param *const *inputs = expr_inputs(rule->when, &input_count);
 
-    finding->section = SECTION_SETTINGS;
+    finding->section = rule->severity >= SEVERITY_WARNING ? SECTION_SETTINGS : SECTION_STATE;
     finding->source = arena_printf(&exam->findings->arena, "Rule %s", rule->name);
     finding->remedy = expand(exam, source, rule->remedy);
     finding->query = input_count > 0 ? inputs[0]->name : NULL;

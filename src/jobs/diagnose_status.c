@@ -126,7 +126,9 @@ static void add_unhealthy_fields(struct examination *exam, const struct read_ite
     if (item->status != STATUS_OK || param->fault_list != FAULT_LIST_NONE)
         return;
     for (size_t i = 0; i < param->bits->count; i++) {
-        const struct bit_field *field = &param->bits->fields[i];
+        /* Of the good bits, the lowest tends to sum up the others: "valid", "ready". */
+        const struct bit_field *field =
+            &param->bits->fields[healthy_when_set ? param->bits->count - 1 - i : i];
 
         if (field->healthy_when_set == healthy_when_set &&
             bit_field_is_unhealthy(field, item->value.bits))

@@ -51,9 +51,12 @@ bool finding_is_alarming(const struct finding *finding)
 
 void finding_add_title(const struct finding *finding, struct buffer *out)
 {
-    if (finding->code)
-        buffer_printf(out, "%s  ", finding->code);
-    buffer_add_text(out, finding->text);
+    if (!finding->code)
+        buffer_add_text(out, finding->text);
+    else if (finding->kind == FINDING_BIT && !finding->is_part)
+        buffer_printf(out, "%s, %s", finding->text, finding->code);
+    else
+        buffer_printf(out, "%s  %s", finding->code, finding->text);
 }
 
 size_t finding_lines(const struct finding *finding, struct finding_line lines[FINDING_LINES])
