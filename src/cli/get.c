@@ -49,6 +49,8 @@ static enum status print_items(struct cli *cli, struct device *device, const str
             status = error->status;
     }
     table_print(&table);
+    if (status == STATUS_REFUSED && link_is_passive(bus_link(device_bus(device))))
+        status = error->status = STATUS_FINDINGS; /* no device has refused anything */
     return status;
 }
 

@@ -42,7 +42,7 @@ static void feed_frames(struct traffic *traffic, const uint8_t *data, size_t siz
 static size_t seal(enum fieldbus fieldbus, const uint8_t *data, size_t size, uint8_t *out)
 {
     if (fieldbus == FIELDBUS_MODBUS)
-        return rtu_encode(data[0], data + 1, size - 1, out);
+        return rtu_seal(memcpy(out, data, size), size);
 
     struct uss_telegram telegram = {.address = data[0] & USS_LAST_ADDRESS,
                                     .word_count = (size - 1) / 2};
