@@ -111,7 +111,9 @@ static enum status compare_member(void *context, struct member *member, struct j
     if (count == 0) {
         status = backup_take(member->device, job, NULL, &comparison->left, error);
     } else {
-        char *path = cli_backup_path(context, operands[0], member);
+        char *path = cli_names_folder(context, operands[0])
+                         ? backup_find_in(operands[0], member->name)
+                         : string_copy(operands[0]);
 
         status = diff_load_pair(&member->device, job, path, &comparison->left, &comparison->right,
                                 error);

@@ -5,7 +5,6 @@
 
 #include "cli/console.h"
 #include "cli/output.h"
-#include "jobs/backup.h"
 
 enum status cli_machine(struct cli *cli, struct machine **machine, struct error *error)
 {
@@ -53,11 +52,9 @@ enum status cli_roster(struct cli *cli, struct roster *roster, struct error *err
     return status;
 }
 
-char *cli_backup_path(const struct cli *cli, const char *operand, const struct member *member)
+bool cli_names_folder(const struct cli *cli, const char *operand)
 {
-    if (cli_is_whole_machine(cli) || (cli_flag(cli, "machine") && file_is_folder(operand)))
-        return backup_find_in(operand, member->name);
-    return string_copy(operand);
+    return cli_is_whole_machine(cli) || (cli_flag(cli, "machine") && file_is_folder(operand));
 }
 
 enum status cli_roster_status(struct cli *cli, const struct roster *roster, struct error *error)

@@ -10,8 +10,8 @@ enum status cli_machine(struct cli *cli, struct machine **machine, struct error 
 /* Whether the options name a whole machine, so that a folder stands in place of a file. */
 bool cli_is_whole_machine(const struct cli *cli);
 enum status cli_roster(struct cli *cli, struct roster *roster, struct error *error);
-/* The backup that an operand names: itself, or a member's file in that folder. The caller frees. */
-char *cli_backup_path(const struct cli *cli, const char *operand, const struct member *member);
+/* Whether an operand is the folder of a machine's backup, and not one device's file. */
+bool cli_names_folder(const struct cli *cli, const char *operand);
 /*
  * Prints each failure of a whole machine under its device's name, and as a line of JSON if that was
  * asked for. Returns the worst outcome.

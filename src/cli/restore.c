@@ -4,45 +4,7 @@
 #include "cli/commands.h"
 #include "cli/fleet.h"
 #include "cli/restore_report.h"
-
-struct restoring {
-    struct cli *cli;
-    struct restore_request request;
-    struct roster roster;
-};
-
-static enum status plan_member(void *context, struct member *member, struct job *job,
-                               struct error *error)
-{
-    const struct restoring *restoring = context;
-    struct restore_request request = restoring->request;
-    char *path = request.path ? cli_backup_path(restoring->cli, request.path, member) : NULL;
-    struct restore_plan *plan;
-
-    request.path = path;
-
-    enum status status = restore_plan(member->device, job, &request, &plan, error);
-    free(path);
-    member->result = plan;
-    if (status != STATUS_OK || !restore_has_work(plan))
-        return status;
-    status = restore_check_ready(plan->device, job, error);
-    if (status == STATUS_OK || !cli_flag(restoring->cli, "dry-run"))
-        return status;
-    if (status != STATUS_INVALID) /* a dry run is welcome under --read-only */
-        job_note(job, SEVERITY_WARNING, "%s", error->message);
-    return STATUS_OK;
-}
-
-static enum status run_member(void *context, struct member *member, struct job *job,
-                              struct error *error)
-{
-    (void)context;
-    if (member->result)
-        return restore_run(member->result, job, error);
-    *error = member->outcome;
-    return error->status;
-}
+#include "jobs/restore_roster.h"
 
 static enum status forget_member(void *context, struct member *member, struct job *job,
                                  struct error *error)
@@ -55,83 +17,30 @@ static enum status forget_member(void *context, struct member *member, struct jo
     return STATUS_OK;
 }
 
-/* A device that is silent holds up no other. A bad file, or a running drive, stops them all. */
-static bool may_go_on(const struct roster *roster)
+static void show_plan(void *context, const struct restore_plan *plan)
 {
-    for (size_t i = 0; i < roster->count; i++) {
-        enum status status = roster->members[i].outcome.status;
-
-        if (member_failed(&roster->members[i]) && status != STATUS_TIMEOUT && status != STATUS_LINK)
-            return false;
-    }
-    return true;
+    restore_print_plan(context, plan);
 }
 
-static enum status confirm_and_run(struct restoring *restoring, struct error *error)
+static enum status restore_all(struct cli *cli, struct restore_batch *batch, struct roster *roster,
+                               struct error *error)
 {
-    struct roster *roster = &restoring->roster;
-    struct cli *cli = restoring->cli;
-    struct buffer question = {0};
-    enum status status = STATUS_OK;
+    batch->in_folder = batch->request.path && cli_names_folder(cli, batch->request.path);
 
-    for (size_t i = 0; i < roster->count; i++) {
-        const struct restore_plan *plan = roster->members[i].result;
-
-        if (!plan || member_failed(&roster->members[i]))
-            continue;
-        restore_print_plan(cli, plan);
-        if (restore_has_work(plan) || cli_flag(cli, "dry-run")) {
-            buffer_separate(&question, "\n");
-            restore_describe(plan, &question);
-        }
-    }
-    if (cli_flag(cli, "dry-run") && question.length > 0)
-        job_note(cli_job(cli), SEVERITY_INFO, "%s\nThis was a dry run: nothing was written.",
-                 buffer_text(&question));
-    else if (question.length > 0)
-        status = job_confirm(cli_job(cli), error, "%s", buffer_text(&question));
-    buffer_free(&question);
-    if (status != STATUS_OK || cli_flag(cli, "dry-run"))
-        return status;
-    roster_run(roster, cli_job(cli), "Restoring", run_member, NULL);
-    for (size_t i = 0; i < roster->count; i++) {
+    enum status status = restore_roster(roster, cli_job(cli), batch, error);
+    for (size_t i = 0; i < roster->count && status == STATUS_OK && !batch->dry_run; i++) {
         if (roster->members[i].result)
             restore_print_outcome(cli, roster->members[i].result,
                                   roster->members[i].outcome.status);
     }
-    return STATUS_OK;
-}
+    restore_roster_clear(roster);
 
-/* Among several devices, one with nothing to finish or undo is no finding. */
-static void excuse_idle(struct roster *roster)
-{
-    bool any = false;
-
-    for (size_t i = 0; i < roster->count; i++)
-        any |= roster->members[i].outcome.status == STATUS_OK;
-    for (size_t i = 0; any && i < roster->count; i++) {
-        if (roster->members[i].outcome.status == STATUS_FINDINGS)
-            roster->members[i].outcome = (struct error){0};
-    }
-}
-
-static enum status restore_all(struct restoring *restoring, struct error *error)
-{
-    struct roster *roster = &restoring->roster;
-    struct cli *cli = restoring->cli;
-    bool forgets = cli_flag(cli, "forget");
-
-    roster_run(roster, cli_job(cli), "Reading", forgets ? forget_member : plan_member, restoring);
-    excuse_idle(roster);
-    if (forgets)
-        return cli_roster_status(cli, roster, error);
-    if (!may_go_on(roster)) {
-        cli_roster_status(cli, roster, error);
-        return roster->count > 1 ? error_append(error, ", so none was restored") : error->status;
-    }
-    if (confirm_and_run(restoring, error) != STATUS_OK)
+    struct error outcome;
+    if (cli_roster_status(cli, roster, &outcome) != STATUS_OK && status == STATUS_OK) {
+        *error = outcome;
         return error->status;
-    return cli_roster_status(cli, roster, error);
+    }
+    return status;
 }
 
 static enum status read_request(struct cli *cli, struct restore_request *request,
@@ -159,16 +68,21 @@ static enum status read_request(struct cli *cli, struct restore_request *request
 
 static enum status run(struct cli *cli, struct error *error)
 {
-    struct restoring restoring = {.cli = cli};
+    struct restore_batch batch = {
+        .dry_run = cli_flag(cli, "dry-run"), .show = show_plan, .context = cli};
+    struct roster roster;
+    enum status status;
 
-    if (read_request(cli, &restoring.request, error) != STATUS_OK ||
-        cli_roster(cli, &restoring.roster, error) != STATUS_OK)
+    if (read_request(cli, &batch.request, error) != STATUS_OK ||
+        cli_roster(cli, &roster, error) != STATUS_OK)
         return error->status;
-
-    enum status status = restore_all(&restoring, error);
-    for (size_t i = 0; i < restoring.roster.count; i++)
-        restore_plan_free(restoring.roster.members[i].result);
-    roster_free(&restoring.roster);
+    if (cli_flag(cli, "forget")) {
+        roster_run(&roster, cli_job(cli), "Reading", forget_member, NULL);
+        status = cli_roster_status(cli, &roster, error);
+    } else {
+        status = restore_all(cli, &batch, &roster, error);
+    }
+    roster_free(&roster);
     return status;
 }
 

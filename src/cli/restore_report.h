@@ -1,4 +1,4 @@
-/* What `restore` and `replace` print of a plan and of its outcome. */
+/* What `restore` prints of a plan and of its outcome. */
 #ifndef CLI_RESTORE_REPORT_H
 #define CLI_RESTORE_REPORT_H
 

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -51,6 +52,20 @@ struct journal *journal_new(void)
 void journal_free(struct journal *journal)
 {
     free(journal);
+}
+
+static struct journal_ticket run_prefix(const struct journal *journal)
+{
+    struct journal_ticket prefix;
+
+    snprintf(prefix.text, sizeof prefix.text, "%" PRId64 "-%d-", journal->began_ns / NS_PER_MS,
+             (int)getpid());
+    return prefix;
+}
+
+bool journal_is_own(const struct journal *journal, const char *ticket)
+{
+    return text_starts_with_fold(ticket, run_prefix(journal).text);
 }
 
 static bool put_aside(const char *path)
@@ -129,11 +144,12 @@ static void append(struct journal *journal, struct device *device, struct buffer
 static struct journal_ticket begin_entry(struct journal *journal, const char *kind,
                                          struct device *device, struct buffer *entry)
 {
-    struct journal_ticket ticket;
+    struct journal_ticket ticket = run_prefix(journal);
+    size_t length = strlen(ticket.text);
     char address[16];
 
-    snprintf(ticket.text, sizeof ticket.text, "%" PRId64 "-%d-%u", journal->began_ns / NS_PER_MS,
-             (int)getpid(), atomic_fetch_add(&journal->entry_count, 1) + 1);
+    snprintf(ticket.text + length, sizeof ticket.text - length, "%u",
+             atomic_fetch_add(&journal->entry_count, 1) + 1);
     snprintf(address, sizeof address, "%u", device_address(device));
     ini_write_section(entry, kind, ticket.text);
     ini_write_entry(entry, "time", clock_format_utc(clock_now_ns()).text, NULL);

@@ -222,20 +222,6 @@ enum status restore_run(struct restore_plan *plan, struct job *job, struct error
     return leave_unfinished(plan, error);
 }
 
-void restore_summarize(const struct restore_plan *plan, struct buffer *out)
-{
-    buffer_printf(out, "%s (%s): ", device_name(plan->device), device_place(plan->device));
-    if (!restore_has_work(plan)) {
-        buffer_add_text(out, "there is nothing to write.");
-        return;
-    }
-    buffer_printf(out, "%zu value%s written. The device is in %s state, verified. ", plan->written,
-                  text_plural(plan->written),
-                  plan->end == RESTORE_OLD_STATE ? "its old" : "the new");
-    buffer_add_text(out, plan->stored ? "The settings are stored."
-                                      : "The settings are not stored: a restart may lose them.");
-}
-
 enum status restore_forget(struct device *device, struct job *job, struct error *error)
 {
     struct restore_record *record;

@@ -20,6 +20,7 @@ enum restore_aim {
 struct restore_request {
     enum restore_aim aim;
     const char *path;
+    const struct backup *values; /* in place of a file, such as the device's factory values */
     unsigned flags;
     /* If there are any, only these, whatever their role, and what gives them their unit. */
     const struct address *picks;
@@ -59,6 +60,8 @@ struct restore_plan {
     bool stored;
 };
 
+/* Checks each value against the profile's limits and codes. */
+enum status restore_check_file(const struct backup *file, struct error *error);
 /* Checks the whole file and the kind of device. `plan` is NULL after a failure. */
 enum status restore_plan(struct device *device, struct job *job,
                          const struct restore_request *request, struct restore_plan **plan,
@@ -66,6 +69,8 @@ enum status restore_plan(struct device *device, struct job *job,
 void restore_plan_free(struct restore_plan *plan);
 /* Whether carrying it out would send anything. */
 bool restore_has_work(const struct restore_plan *plan);
+/* Adds a line for each of the first writes, and says how many follow. */
+void restore_list_steps(const struct restore_plan *plan, struct buffer *out);
 /* What the user must confirm, in whole sentences. */
 void restore_describe(const struct restore_plan *plan, struct buffer *out);
 /* Refuses under --read-only, and while the device is moving something. */

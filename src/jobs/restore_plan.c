@@ -4,15 +4,7 @@
 
 #include "jobs/restore.h"
 #include "jobs/restore_write.h"
-#include "profile/action.h"
 #include "profile/expr.h"
-
-const char *restore_end_name(enum restore_end end)
-{
-    static const char *const names[] = {"untouched", "new", "old", "unfinished"};
-
-    return names[end];
-}
 
 void restore_plan_free(struct restore_plan *plan)
 {
@@ -179,7 +171,7 @@ static void list_omissions(struct restore_plan *plan, struct job *job)
     diff_free(&all);
 }
 
-static enum status check_values(const struct backup *file, struct error *error)
+enum status restore_check_file(const struct backup *file, struct error *error)
 {
     struct problems problems = {0};
 
@@ -220,7 +212,7 @@ static enum status choose_file(struct restore_plan *plan, struct job *job,
     if (plan->resumes && restore_record_lock(record, error) != STATUS_OK)
         return error_wrap(error, "%s", device_place(plan->device));
     if (plan->aim == RESTORE_FROM_FILE) {
-        *path = string_copy(request->path);
+        *path = request->values ? NULL : string_copy(request->path);
         return STATUS_OK;
     }
     if (!record)
@@ -243,10 +235,12 @@ static enum status read_both(struct restore_plan *plan, struct job *job,
     char *path = NULL;
     enum status status = choose_file(plan, job, request, &path, error);
 
-    if (status == STATUS_OK)
+    if (status == STATUS_OK && path)
         status = diff_load_for(&plan->device, job, path, &plan->file, error);
+    else if (status == STATUS_OK)
+        plan->file = backup_rebind(request->values, device_profile(plan->device));
     free(path);
-    if (status != STATUS_OK || check_values(plan->file, error) != STATUS_OK ||
+    if (status != STATUS_OK || restore_check_file(plan->file, error) != STATUS_OK ||
         backup_take(plan->device, job, plan->file, &plan->present, error) != STATUS_OK)
         return error->status;
     if (!plan->resumes) {
@@ -302,27 +296,4 @@ enum status restore_plan(struct device *device, struct job *job,
 bool restore_has_work(const struct restore_plan *plan)
 {
     return plan->steps.rows.count > 0 || plan->resumes || (plan->flags & RESTORE_STORE);
-}
-
-static void add_once(struct buffer *out, size_t start, const char *sentence)
-{
-    if (sentence && !strstr(buffer_text(out) + start, sentence))
-        buffer_printf(out, " %s", sentence);
-}
-
-void restore_describe(const struct restore_plan *plan, struct buffer *out)
-{
-    const struct action *store = profile_find_action(plan->present->profile, "store");
-    size_t count = plan->steps.rows.count;
-    size_t start = out->length;
-
-    buffer_printf(out, "%s (%s): %zu value%s will be written%s.", device_name(plan->device),
-                  device_place(plan->device), count, text_plural(count),
-                  plan->flags & RESTORE_STORE ? ", and the settings stored" : "");
-    if (plan->resumes && plan->aim == RESTORE_FROM_FILE)
-        add_once(out, start, "This takes the place of the unfinished restore.");
-    for (size_t i = 0; i < count; i++)
-        add_once(out, start, device_write_consequence(plan->steps.rows.items[i].param));
-    if (store && (plan->flags & RESTORE_STORE))
-        add_once(out, start, store->confirm);
 }

@@ -80,25 +80,16 @@ static bool has_serial(const struct backup_origin *origin)
     return origin->serial[strspn(origin->serial, "0x")] != '\0';
 }
 
-static bool same_link(const char *left, const char *right)
-{
-    struct link_spec specs[2];
-    struct error ignored;
-
-    return link_spec_parse(left, &specs[0], &ignored) == STATUS_OK &&
-           link_spec_parse(right, &specs[1], &ignored) == STATUS_OK &&
-           specs[0].port == specs[1].port && strcmp(specs[0].target, specs[1].target) == 0;
-}
-
 /* An adapter that was pulled may come back under another name, so the serial number counts first.
  */
 static bool is_same_device(const struct backup *device, const struct backup *kept)
 {
     if (strcmp(device->profile->id, kept->profile->id) != 0)
-        return device->profile->generic && same_link(device->origin.link, kept->origin.link);
+        return device->profile->generic &&
+               link_spec_same_place(device->origin.link, kept->origin.link);
     if (has_serial(&device->origin) && has_serial(&kept->origin))
         return strcmp(device->origin.serial, kept->origin.serial) == 0;
-    return same_link(device->origin.link, kept->origin.link);
+    return link_spec_same_place(device->origin.link, kept->origin.link);
 }
 
 struct search {

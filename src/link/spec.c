@@ -311,3 +311,13 @@ void link_spec_rewrite(struct link_spec *spec)
     text_copy(spec->text, sizeof spec->text, buffer_text(&text));
     buffer_free(&text);
 }
+
+bool link_spec_same_place(const char *left, const char *right)
+{
+    struct link_spec specs[2];
+    struct error ignored;
+
+    return link_spec_parse(left, &specs[0], &ignored) == STATUS_OK &&
+           link_spec_parse(right, &specs[1], &ignored) == STATUS_OK &&
+           specs[0].port == specs[1].port && strcmp(specs[0].target, specs[1].target) == 0;
+}

@@ -50,6 +50,8 @@ struct link_spec {
 };
 
 enum status link_spec_parse(const char *text, struct link_spec *spec, struct error *error);
+/* Whether two links name one interface, port or host, whatever their options. */
+bool link_spec_same_place(const char *left, const char *right);
 /* Rewrites `text` from the other fields, after a change to them. A replay's stays as it is. */
 void link_spec_rewrite(struct link_spec *spec);
 

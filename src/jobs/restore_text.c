@@ -1,0 +1,76 @@
+/* A restore's plan and outcome, in words. */
+#include <string.h>
+
+#include "jobs/restore.h"
+#include "profile/action.h"
+
+enum {
+    MOST_STEPS_LISTED = 200
+};
+
+const char *restore_end_name(enum restore_end end)
+{
+    static const char *const names[] = {"untouched", "new", "old", "unfinished"};
+
+    return names[end];
+}
+
+void restore_list_steps(const struct restore_plan *plan, struct buffer *out)
+{
+    enum language language = bench_get_options(device_bench(plan->device))->language;
+    size_t count = plan->steps.rows.count;
+
+    for (size_t i = 0; i < count && i < MOST_STEPS_LISTED; i++) {
+        const struct difference *row = &plan->steps.rows.items[i];
+
+        buffer_printf(out, "\n  %s: ", label_text(&row->param->label, language));
+        diff_show(plan->present, row->left, language, out);
+        buffer_add_text(out, " → ");
+        diff_show(plan->target, row->right, language, out);
+    }
+    if (count > MOST_STEPS_LISTED)
+        buffer_printf(out, "\n  and %zu more", count - MOST_STEPS_LISTED);
+    if (plan->omissions.count > 0)
+        buffer_printf(out, "\n  Left as they are: ");
+    for (size_t i = 0; i < plan->omissions.count && i < MOST_STEPS_LISTED; i++)
+        buffer_printf(out, "%s%s (%s)", i > 0 ? ", " : "",
+                      label_text(&plan->omissions.items[i].row.param->label, language),
+                      plan->omissions.items[i].reason);
+}
+
+static void add_once(struct buffer *out, size_t start, const char *sentence)
+{
+    if (sentence && !strstr(buffer_text(out) + start, sentence))
+        buffer_printf(out, " %s", sentence);
+}
+
+void restore_describe(const struct restore_plan *plan, struct buffer *out)
+{
+    const struct action *store = profile_find_action(plan->present->profile, "store");
+    size_t count = plan->steps.rows.count;
+    size_t start = out->length;
+
+    buffer_printf(out, "%s (%s): %zu value%s will be written%s.", device_name(plan->device),
+                  device_place(plan->device), count, text_plural(count),
+                  plan->flags & RESTORE_STORE ? ", and the settings stored" : "");
+    if (plan->resumes && plan->aim == RESTORE_FROM_FILE)
+        add_once(out, start, "This takes the place of the unfinished restore.");
+    for (size_t i = 0; i < count; i++)
+        add_once(out, start, device_write_consequence(plan->steps.rows.items[i].param));
+    if (store && (plan->flags & RESTORE_STORE))
+        add_once(out, start, store->confirm);
+}
+
+void restore_summarize(const struct restore_plan *plan, struct buffer *out)
+{
+    buffer_printf(out, "%s (%s): ", device_name(plan->device), device_place(plan->device));
+    if (!restore_has_work(plan)) {
+        buffer_add_text(out, "there is nothing to write.");
+        return;
+    }
+    buffer_printf(out, "%zu value%s written. The device is in %s state, verified. ", plan->written,
+                  text_plural(plan->written),
+                  plan->end == RESTORE_OLD_STATE ? "its old" : "the new");
+    buffer_add_text(out, plan->stored ? "The settings are stored."
+                                      : "The settings are not stored: a restart may lose them.");
+}
