@@ -20,7 +20,7 @@ struct connection {
     unsigned newcomer;
     int64_t next_try_ns[ADDRESS_COUNT];
     bool closing;
-    bool emptied;          /* of its devices, and the screen has let go of them */
+    int64_t emptied_ns;    /* when its devices had gone; tasks from before may still use the bus */
     struct link_spec spec; /* outlasts the link */
     void (*closed)(struct screen *screen, const struct link_spec *spec);
 };
