@@ -66,7 +66,7 @@ lint:
 	clang-format --dry-run --Werror $(C_FILES)
 	$(PYTHON) tests/layering.py
 	$(PYTHON) -m flake8 tests
-	mandoc -Tlint -Wstyle man/*
+	cd man && mandoc -Tlint -Wstyle *
 	@$(SUBMAKE) -k tidy
 
 format:

@@ -325,6 +325,12 @@ static void read_param(struct draft *draft, struct draft_section *section)
     }
     model.name = section->name;
     model.label = draft_label(section);
+    if (strlen(label_text(&model.label, LANGUAGE_EN)) > LIMIT_LABEL_BYTES ||
+        strlen(label_text(&model.label, LANGUAGE_DE)) > LIMIT_LABEL_BYTES) {
+        draft_complain_of(draft, section, "its label is longer than %d bytes: use help",
+                          LIMIT_LABEL_BYTES);
+        return;
+    }
     model.group = group ? group : "Parameters";
     model.help = draft_text(section, "help");
     model.doubt = draft_text(section, "doubt");

@@ -15,7 +15,7 @@
 
 enum {
     PROFILE_FORMAT = 1,
-    MOST_ENTRIES = 10 * LIMIT_PROFILE_PARAMS,
+    MOST_ENTRIES = 5 * LIMIT_PROFILE_PARAMS,
 };
 
 struct origin {
@@ -27,6 +27,11 @@ struct origin {
 
 static void add_file(struct draft *draft, const char *path, const void *data, size_t size,
                      unsigned depth);
+
+static bool is_too_large(const struct draft *draft)
+{
+    return draft->entry_count > MOST_ENTRIES || draft->text_bytes > LIMIT_FILE_BYTES;
+}
 
 static bool get_n(void *context, const char *name, struct operand *operand)
 {
@@ -110,6 +115,7 @@ static void merge_entries(struct draft *draft, struct draft_section *section,
         const struct ini_entry *entry = &from->entries[i];
         const size_t *place = map_get_text(&keys, entry->key);
 
+        draft->text_bytes += strlen(entry->value);
         if (strcmp(entry->key, "repeat") == 0 || (is_included_heading && !is_passed_on(entry->key)))
             continue;
         *(place ? &section->entries.items[*place] : ARRAY_PUSH(&section->entries)) =
@@ -122,6 +128,7 @@ static void merge_entries(struct draft *draft, struct draft_section *section,
                 .line = entry->line,
             };
     }
+    draft->text_bytes += strlen(section->name);
     draft->entry_count += from->count + inherited + 1;
     map_free(&keys);
     free(places);
@@ -186,7 +193,7 @@ static void add_repeated(struct draft *draft, const struct ini_section *from, st
                      LIMIT_REPEAT_COUNT);
         return;
     }
-    for (; origin.n <= last && draft->entry_count <= MOST_ENTRIES; origin.n++)
+    for (; origin.n <= last && !is_too_large(draft); origin.n++)
         add_section(draft, from, origin);
 }
 
@@ -274,12 +281,14 @@ static void add_file(struct draft *draft, const char *path, const void *data, si
     *finished = true;
 }
 
-void draft_add_file(struct draft *draft, const char *path, const void *data, size_t size)
+bool draft_add_file(struct draft *draft, const char *path, const void *data, size_t size)
 {
     add_file(draft, path, data, size, 0);
-    if (draft->entry_count > MOST_ENTRIES)
-        problems_add(draft->problems, path, 0, "with its repeats, it has more than %d keys",
-                     MOST_ENTRIES);
+    if (is_too_large(draft))
+        problems_add(draft->problems, path, 0,
+                     "with its repeats and includes, it has more than %d keys or %d MiB",
+                     MOST_ENTRIES, LIMIT_FILE_BYTES >> 20);
+    return !is_too_large(draft);
 }
 
 void draft_free(struct draft *draft)

@@ -40,13 +40,14 @@ struct draft {
     ARRAY_OF(struct draft_section *) sections;
     struct map by_name;
     struct map files;
-    size_t entry_count;
+    size_t entry_count; /* these two count every repeat */
+    size_t text_bytes;
     ARRAY_OF(struct draft_expr) exprs;
     struct map exprs_by_text;
 };
 
-/* Adds a file's sections after those of the files that it includes. */
-void draft_add_file(struct draft *draft, const char *path, const void *data, size_t size);
+/* Adds a file's sections after those of the files that it includes. False if it is too large. */
+bool draft_add_file(struct draft *draft, const char *path, const void *data, size_t size);
 void draft_free(struct draft *draft);
 
 struct draft_section *draft_find(const struct draft *draft, const char *kind, const char *name);
@@ -66,6 +67,7 @@ const struct draft_entry *draft_entry(const struct draft_section *section, const
 const struct draft_entry *draft_require(struct draft *draft, const struct draft_section *section,
                                         const char *key);
 const char *draft_text(const struct draft_section *section, const char *key);
+
 /* `label` and `label.de`; the section's name if it has neither. */
 struct label draft_label(const struct draft_section *section);
 

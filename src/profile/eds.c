@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/limits.h"
 #include "base/words.h"
 #include "canopen/protocol.h"
 #include "profile/eds_file.h"
@@ -178,13 +179,15 @@ static const char *label_of(struct reader *reader, const struct eds_entry *entry
     const char *label;
 
     if (entry->object_name && entry->name)
-        label = arena_printf(reader->arena, "%s: %s", entry->object_name, entry->name);
+        label = arena_printf(reader->arena, "%.100s: %.100s", entry->object_name, entry->name);
     else if (entry->object_name)
-        label = arena_printf(reader->arena, "%s %u", entry->object_name, entry->address.index);
+        label = arena_printf(reader->arena, "%.100s %u", entry->object_name, entry->address.index);
     else
-        label = arena_string(reader->arena,
+        label = arena_printf(reader->arena, "%.200s",
                              entry->name ? entry->name : address_format(entry->address).text);
-    return store_printable(reader->profile, label);
+    char shortened[LIMIT_LABEL_BYTES + 1];
+    text_copy(shortened, sizeof(shortened), store_printable(reader->profile, label));
+    return strcmp(shortened, label) == 0 ? label : arena_string(reader->arena, shortened);
 }
 
 static void add_param(struct reader *reader, const struct eds_entry *entry)

@@ -249,8 +249,8 @@ enum status profile_parse(const char *path, const void *data, size_t size, struc
     size_t before = draft.problems->count;
 
     draft.arena = &draft.profile->store->arena;
-    draft_add_file(&draft, path, data, size);
-    const struct draft_section *heading = draft_find(&draft, "profile", "");
+    const struct draft_section *heading =
+        draft_add_file(&draft, path, data, size) ? draft_find(&draft, "profile", "") : NULL;
     if (heading)
         build(&draft, heading);
     else if (draft.problems->count == before)

@@ -1,7 +1,7 @@
 # Tests against other people's programs, and on a real CAN kernel under QEMU.
 # The first run installs them, and fetches the kernel and the pinned Python packages into build/.
 
-PEER_PACKAGES := python3-venv can-utils tshark mbpoll iproute2 qemu-system-x86 busybox-static \
+PEER_PACKAGES := clang git zsh python3-venv can-utils tshark mbpoll iproute2 qemu-system-x86 busybox-static \
 	cpio kmod
 VENV := build/venv
 GUEST := build/guest
