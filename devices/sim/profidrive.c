@@ -26,11 +26,11 @@ int profidrive_find(struct sim_unit *unit, unsigned number, unsigned index,
         .space = SPACE_PARAMETER, .number = (uint16_t)number, .index = (uint16_t)index};
 
     if (index <= UINT16_MAX && sim_find(unit, address, param) == SIM_OK)
-        return ds47_type_format((*param)->type) ? PROFIDRIVE_DONE : DS47_WRONG_TYPE;
+        return ds47_type_format((*param)->type) ? PROFIDRIVE_DONE : PROFIDRIVE_WRONG_TYPE;
     address.index = 0;
     if (sim_find(unit, address, param) != SIM_OK)
-        return DS47_NO_PARAMETER;
-    return (*param)->address.indexed ? DS47_NO_INDEX : DS47_NO_ARRAY;
+        return PROFIDRIVE_NO_PARAMETER;
+    return (*param)->address.indexed ? PROFIDRIVE_NO_INDEX : PROFIDRIVE_NO_ARRAY;
 }
 
 static int state_error(struct sim_unit *unit, const struct param *param)
@@ -90,7 +90,7 @@ int profidrive_describe(struct sim_unit *unit, unsigned number,
     if (outcome != PROFIDRIVE_DONE)
         return outcome;
     if (sim_is_on(unit, "no-descriptions"))
-        return DS47_NO_DESCRIPTION;
+        return PROFIDRIVE_NO_DESCRIPTION;
     *description = (struct ds47_description){
         .format = ds47_type_format(param->type),
         .read_only = param->access == ACCESS_RO,
@@ -120,7 +120,7 @@ static int read_item(struct sim_unit *unit, struct ds47_item *item, uint8_t data
         if (outcome != PROFIDRIVE_DONE)
             return outcome;
         if (data + type_size(value.type) > item->data + ITEM_BYTES)
-            return DS47_TOO_LONG;
+            return PROFIDRIVE_TOO_LONG;
         item->format = ds47_type_format(value.type);
         data = bigendian_put(data, type_size(value.type), value.bits);
     }
@@ -130,8 +130,8 @@ static int read_item(struct sim_unit *unit, struct ds47_item *item, uint8_t data
 static int describe_item(struct sim_unit *unit, struct ds47_item *item, uint8_t data[ITEM_BYTES])
 {
     struct ds47_description description;
-    int outcome =
-        item->index == 0 ? profidrive_describe(unit, item->number, &description) : DS47_NO_INDEX;
+    int outcome = item->index == 0 ? profidrive_describe(unit, item->number, &description)
+                                   : PROFIDRIVE_NO_INDEX;
 
     if (outcome == PROFIDRIVE_DONE)
         ds47_encode_description(&description, data);
@@ -156,7 +156,7 @@ static int change_item(struct sim_unit *unit, struct ds47_item *item)
         if (outcome == PROFIDRIVE_DONE)
             outcome = format_fits(item->format, param->type)
                           ? profidrive_write(unit, param, ds47_item_value(item, i).bits)
-                          : DS47_WRONG_TYPE;
+                          : PROFIDRIVE_WRONG_TYPE;
     }
     *item = (struct ds47_item){.format = DS47_ZERO, .data = item->data};
     return outcome;
@@ -200,6 +200,6 @@ size_t profidrive_serve(struct sim_unit *unit, const uint8_t *request, size_t si
     if (size > 0)
         return size;
     message.count = 1;
-    fail_item(&message, 0, DS47_TOO_LONG, data[0]);
+    fail_item(&message, 0, PROFIDRIVE_TOO_LONG, data[0]);
     return ds47_encode_response(&message, response);
 }

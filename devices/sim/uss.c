@@ -75,7 +75,7 @@ static int write_value(struct sim_unit *unit, struct pkw *pkw)
     if (outcome != PROFIDRIVE_DONE)
         return outcome;
     if (is_double != (type_size(param->type) > sizeof(uint16_t)))
-        return DS47_WRONG_TYPE;
+        return PROFIDRIVE_WRONG_TYPE;
     if (param->type == TYPE_U8 && (uint16_t)pkw->value > UINT8_MAX)
         return PROFIDRIVE_OUT_OF_LIMITS;
     outcome = profidrive_write(unit, param, pkw->value);
@@ -97,16 +97,16 @@ static int describe(struct sim_unit *unit, struct pkw *pkw)
     int outcome = profidrive_describe(unit, pkw->number, &description);
 
     if (outcome != PROFIDRIVE_DONE)
-        return outcome == DS47_NO_DESCRIPTION ? PROFIDRIVE_UNKNOWN_REQUEST : outcome;
+        return outcome == PROFIDRIVE_NO_DESCRIPTION ? PROFIDRIVE_UNKNOWN_REQUEST : outcome;
     if (pkw->id == PKW_READ_ELEMENT_COUNT) {
         pkw->id = PKW_ELEMENT_COUNT;
         pkw->value = description.elements;
-        return description.is_array ? PROFIDRIVE_DONE : DS47_NO_ARRAY;
+        return description.is_array ? PROFIDRIVE_DONE : PROFIDRIVE_NO_ARRAY;
     }
     ds47_encode_description(&description, bytes);
     pkw->id = PKW_DESCRIPTION;
     pkw->value = (uint32_t)bytes[0] << 8 | bytes[1];
-    return pkw->index == DESCRIPTION_IDENTIFIER ? PROFIDRIVE_DONE : DS47_NO_INDEX;
+    return pkw->index == DESCRIPTION_IDENTIFIER ? PROFIDRIVE_DONE : PROFIDRIVE_NO_INDEX;
 }
 
 static struct pkw answer(struct sim_unit *unit, struct pkw pkw)

@@ -99,9 +99,9 @@ static void handle_error(struct run run, const struct ds47_item *item, struct qu
     size_t culprit = item->count > 1 ? ds47_item_value(item, 1).bits : 0;
     struct error error;
     tunnel_refuse(number, &error);
-    if (run.count == 1 || number == DS47_NO_PARAMETER) {
+    if (run.count == 1 || number == PROFIDRIVE_NO_PARAMETER) {
         fail_run(run, &error);
-    } else if (number == DS47_NO_INDEX && culprit > first && culprit < first + run.count) {
+    } else if (number == PROFIDRIVE_NO_INDEX && culprit > first && culprit < first + run.count) {
         size_t good = culprit - first;
         queue_add(queue, (struct run){run.items, good});
         fail_run((struct run){run.items + good, run.count - good}, &error);
@@ -124,7 +124,7 @@ static enum status take_values(struct drive *drive, struct run run, const struct
 
 static bool is_too_long(const struct ds47_item *item)
 {
-    return item->format == DS47_ERROR && ds47_item_value(item, 0).bits == DS47_TOO_LONG;
+    return item->format == DS47_ERROR && ds47_item_value(item, 0).bits == PROFIDRIVE_TOO_LONG;
 }
 
 enum status batch_read(struct drive *drive, struct tunnel *tunnel, struct job *job,

@@ -147,7 +147,7 @@ enum status tunnel_run(struct tunnel *tunnel, const struct job *job, struct tunn
 
 enum status tunnel_refuse(unsigned number, struct error *error)
 {
-    error_set(error, ds47_error_is_absence(number) ? STATUS_ABSENT : STATUS_REFUSED,
+    error_set(error, profidrive_error_is_absence(number) ? STATUS_ABSENT : STATUS_REFUSED,
               "refused with error %02Xh", number);
     return error_attach_code(error, "ds47_error", number);
 }

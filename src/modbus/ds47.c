@@ -56,12 +56,6 @@ uint8_t ds47_type_format(enum value_type type)
     return 0;
 }
 
-bool ds47_error_is_absence(unsigned number)
-{
-    return number == DS47_NO_PARAMETER || number == DS47_NO_INDEX || number == DS47_NO_ARRAY ||
-           number == DS47_DEACTIVATED;
-}
-
 size_t ds47_format_size(uint8_t format)
 {
     return type_size(ds47_format_type(format));

@@ -6,6 +6,7 @@
 #define MODBUS_DS47_H
 
 #include "base/value.h"
+#include "link/profidrive.h"
 
 enum {
     DS47_MOST_BYTES = 240,
@@ -50,17 +51,6 @@ enum ds47_format {
     DS47_ERROR = 0x44, /* an error number, and perhaps the index at which it arose */
 };
 
-/* The error numbers that code acts on. The PKW channel uses the same ones. */
-enum ds47_error {
-    DS47_NO_PARAMETER = 0x00,
-    DS47_NO_INDEX = 0x03,
-    DS47_NO_ARRAY = 0x04,
-    DS47_WRONG_TYPE = 0x05,
-    DS47_NO_DESCRIPTION = 0x09,
-    DS47_TOO_LONG = 0x15,
-    DS47_DEACTIVATED = 0x65,
-};
-
 struct ds47_item {
     /* The address, which only a request has. */
     uint8_t attribute;
@@ -86,9 +76,6 @@ size_t ds47_encode_request(const struct ds47_message *message, uint8_t out[DS47_
 size_t ds47_encode_response(const struct ds47_message *message, uint8_t out[DS47_MOST_BYTES]);
 bool ds47_decode_request(const uint8_t *data, size_t size, struct ds47_message *message);
 bool ds47_decode_response(const uint8_t *data, size_t size, struct ds47_message *message);
-
-/* Whether an error number says that the parameter, or that element of it, does not exist. */
-bool ds47_error_is_absence(unsigned number);
 
 /* Bytes for each value; 0 for DS47_ZERO and for a format that is not known. */
 size_t ds47_format_size(uint8_t format);

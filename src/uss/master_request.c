@@ -1,5 +1,5 @@
 /* The handshake of the parameter channel. See uss/master.h. */
-#include "modbus/ds47.h"
+#include "link/profidrive.h"
 #include "uss/master_state.h"
 
 enum {
@@ -40,7 +40,7 @@ static enum status judge_reply(const struct pkw *reply, struct error *error)
     if (reply->id != PKW_ERROR)
         return STATUS_OK;
     uint16_t code = (uint16_t)reply->value;
-    error_set(error, ds47_error_is_absence(code) ? STATUS_ABSENT : STATUS_REFUSED,
+    error_set(error, profidrive_error_is_absence(code) ? STATUS_ABSENT : STATUS_REFUSED,
               "refused with error %02Xh", code);
     return error_attach_code(error, "pkw_error", code);
 }

@@ -152,7 +152,7 @@ TEST(a_byte_is_padded_and_an_error_stays_with_its_parameter)
     assert_true(ds47_decode_response(reply.data, reply.size, &response));
     assert_int_equal(ds47_item_value(&response.items[0], 0).bits, 7);
     assert_int_equal(response.items[1].format, DS47_ERROR);
-    assert_int_equal(ds47_item_value(&response.items[1], 0).bits, DS47_NO_INDEX);
+    assert_int_equal(ds47_item_value(&response.items[1], 0).bits, PROFIDRIVE_NO_INDEX);
     assert_int_equal(ds47_item_value(&response.items[2], 0).bits, 0x1234);
     for (size_t size = 0; size < reply.size; size++)
         assert_false(ds47_decode_response(reply.data, size, &response));
