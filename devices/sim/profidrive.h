@@ -8,8 +8,8 @@
 #include "devices/sim/unit.h"
 #include "modbus/ds47.h"
 
-/* Beyond those of enum ds47_error. */
-enum profidrive_error {
+/* Beyond those of link/profidrive.h. */
+enum profidrive_outcome {
     PROFIDRIVE_DONE = -1,
     PROFIDRIVE_READ_ONLY = 0x01,
     PROFIDRIVE_OUT_OF_LIMITS = 0x02,
