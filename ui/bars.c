@@ -12,6 +12,7 @@ enum {
     TASK_METER_WIDTH = 16,
     HEAVY_LOAD_PERCENT = 80,
     WIDTH_PER_LINK = 62,
+    ALARM_MS = 5000, /* for this long, a new fault has the line before any progress */
 };
 
 static const char *controller_trouble(enum controller_state state)
@@ -100,7 +101,7 @@ static int put_tabs(struct screen *screen, struct rect *line, bool per_device)
         struct rect text = tab;
         needed += width;
         draw_put(&text, STYLE_KEY, " %c", entry->key);
-        draw_put(&text, STYLE_NORMAL, " %s", entry->type->title);
+        draw_put(&text, STYLE_NORMAL, " %s ", entry->type->title);
         if (screen->shown && screen->shown->type == entry->type)
             draw_restyle(tab, STYLE_SELECTED);
         input_on_click(tab, click_tab, screen_global_view(screen, entry->type));
@@ -108,7 +109,7 @@ static int put_tabs(struct screen *screen, struct rect *line, bool per_device)
     return needed;
 }
 
-void bars_draw_tabs(struct screen *screen, struct rect line)
+void bars_draw_tabs(struct screen *screen, struct rect line, struct rect overflow)
 {
     struct rect nowhere = {0};
     int bench_width = put_tabs(screen, &nowhere, false);
@@ -118,8 +119,9 @@ void bars_draw_tabs(struct screen *screen, struct rect line)
         put_tabs(screen, &line, true);
     if (room_for_both && screen->device)
         line = rect_take_right(&line, bench_width);
-    if (room_for_both || !on_device)
-        put_tabs(screen, &line, false);
+    if (on_device && !room_for_both)
+        line = rect_take_right(&overflow, bench_width);
+    put_tabs(screen, &line, false);
 }
 
 static void put_task(struct rect *line, struct task *task)
@@ -155,8 +157,11 @@ void bars_draw_events(struct screen *screen, struct rect line)
     bool has_message = clock_now_ns() < screen->message.until_ns;
     enum severity severity = screen->message.severity;
     struct event event;
+    bool has_event = event_log_latest(bench_events(screen->bench), &event);
+    bool alarming = has_event && event.severity >= SEVERITY_WARNING &&
+                    clock_now_ns() < event.time_ns + ALARM_MS * NS_PER_MS;
     line = rect_inset(line, 1, 0);
-    if (task && (!has_message || line.width > 2 * WIDTH_PER_LINK))
+    if (task && (!(has_message || alarming) || line.width > 2 * WIDTH_PER_LINK))
         put_task(&line, task);
     rect_take_right(&line, task ? 2 : 0);
     if (has_message && severity >= SEVERITY_WARNING)
@@ -164,13 +169,14 @@ void bars_draw_events(struct screen *screen, struct rect line)
                  screen->message.text);
     else if (has_message)
         draw_text(line, STYLE_STRONG, screen->message.text);
-    else if (event_log_latest(bench_events(screen->bench), &event))
+    else if (has_event)
         put_event(&line, &event);
 }
 
-static bool belongs_in_bar(const struct screen *screen, const struct binding *binding)
+static bool belongs_in_bar(const struct screen *screen, const struct binding *binding,
+                           unsigned rank)
 {
-    if (!binding->key || !(binding->flags & BINDING_IN_BAR))
+    if (!binding->key || !(binding->flags & rank))
         return false;
     if (binding->flags & BINDING_URGENT)
         return true;
@@ -180,6 +186,7 @@ static bool belongs_in_bar(const struct screen *screen, const struct binding *bi
 /* Help stands first and Quit last, whatever else has to give way. */
 void bars_draw_keys(struct screen *screen, struct rect line)
 {
+    static const unsigned ranks[] = {BINDING_IN_BAR, BINDING_IF_ROOM};
     size_t count;
     struct offer *offers = keys_offers(screen, &count);
     bool commanding = screen->dialogs.count == 0 && !terminal_has_cursor();
@@ -187,9 +194,11 @@ void bars_draw_keys(struct screen *screen, struct rect line)
     int quit_width = commanding ? rect_take_right(&line, draw_width("  q Quit")).width : 0;
     if (commanding)
         input_put_hint(&line, '?', "Help");
-    for (size_t i = 0; i < count; i++) {
-        if (belongs_in_bar(screen, &offers[i].binding))
-            input_put_hint(&line, offers[i].binding.key, offers[i].binding.label);
+    for (size_t rank = 0; rank < COUNT_OF(ranks); rank++) {
+        for (size_t i = 0; i < count; i++) {
+            if (belongs_in_bar(screen, &offers[i].binding, ranks[rank]))
+                input_put_hint(&line, offers[i].binding.key, offers[i].binding.label);
+        }
     }
     if (commanding) {
         line.width += quit_width;

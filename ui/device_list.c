@@ -1,5 +1,6 @@
 /* The devices by bus, each with its state and its first main value. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "ui/monitor.h"
 #include "ui/reading.h"
@@ -63,6 +64,16 @@ static void draw_bus(struct bus *bus, struct rect line)
     draw_text(line, STYLE_HEADING, bus_name(bus));
 }
 
+/* A profile's name begins with the maker, who is the least loss. */
+static const char *name_within(struct device *device, int width)
+{
+    const char *name = device_name(device);
+    const char *blank = strchr(name, ' ');
+    bool shorten = blank && draw_width(name) > width && draw_width(blank + 1) <= width &&
+                   strcmp(name, device_profile(device)->name) == 0;
+    return shorten ? blank + 1 : name;
+}
+
 static void draw_name(struct screen *screen, struct device *device, struct rect line)
 {
     struct condition condition;
@@ -74,7 +85,7 @@ static void draw_name(struct screen *screen, struct device *device, struct rect 
     draw_put(&text, STYLE_DIM, " %3u ", device_address(device));
     if (state.unstored_count > 0)
         draw_put_right(&text, STYLE_CHANGED, "*");
-    draw_text(text, STYLE_NORMAL, device_name(device));
+    draw_text(text, STYLE_NORMAL, name_within(device, text.width));
     rect_take_left(&line, 1);
     if (device == screen->device)
         draw_restyle(line, STYLE_SELECTED);
@@ -113,6 +124,15 @@ static int click_device(void *context, int x, int y)
     return 0;
 }
 
+static void put_edge_hint(struct rect *edge, int key, const char *label)
+{
+    struct rect hint = *edge;
+    draw_put(edge, STYLE_KEY, " %s", input_name(key).text);
+    draw_put(edge, STYLE_NORMAL, " %s ", label);
+    hint.width -= edge->width;
+    input_key_on_click(hint, key);
+}
+
 void device_list_draw(struct screen *screen, struct rect area)
 {
     struct rows rows = {0};
@@ -121,12 +141,10 @@ void device_list_draw(struct screen *screen, struct rect area)
     screen->list_top = first_visible(&rows, inside.height);
     input_on_click(inside, click_device, screen);
     draw_scrollbar(rect_inset(area, 0, 1), screen->list_top, rows.list.count);
-    if (bench_device(screen->bench, 1)) {
-        struct rect hint = rect_inset(rect_take_bottom(&area, 1), 1, 0);
-        input_key_on_click(hint, INPUT_TAB);
-        draw_put(&hint, STYLE_KEY, " Tab");
-        draw_put(&hint, STYLE_DIM, " next ");
-    }
+    struct rect edge = rect_inset(rect_take_bottom(&area, 1), 1, 0);
+    if (bench_device(screen->bench, 1))
+        put_edge_hint(&edge, INPUT_TAB, "Next");
+    put_edge_hint(&edge, 'd', "Menu");
     for (size_t i = screen->list_top; i < rows.list.count && inside.height > 0; i++) {
         const struct row *row = &rows.list.items[i];
         struct rect line = rect_take_top(&inside, 1);

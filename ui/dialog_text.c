@@ -43,10 +43,12 @@ static bool pager_key(void *state, struct dialog *dialog, int key)
 
 void dialog_page(struct screen *screen, const char *title, struct page *page)
 {
+    static const struct key_hint long_hints[] = {
+        {INPUT_DOWN, "Scroll"}, {INPUT_ESCAPE, "Close"}, {0}};
     static const struct dialog_type narrow = {NOTICE_WIDTH, text_height,  text_draw,
                                               pager_key,    text_destroy, pager_hints};
     static const struct dialog_type wide = {PAGE_WIDTH, text_height,  text_draw,
-                                            pager_key,  text_destroy, pager_hints};
+                                            pager_key,  text_destroy, long_hints};
     bool brief = page_height(page, NOTICE_WIDTH) <= NOTICE_ROWS;
     dialog_open(screen, title, brief ? &narrow : &wide, memory_copy(page, sizeof *page));
     *page = (struct page){0};

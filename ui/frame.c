@@ -75,7 +75,8 @@ static void draw_welcome(struct screen *screen, struct rect area)
     buffer_free(&text);
 }
 
-static void draw_body(struct screen *screen, struct rect area)
+/* Returns the box around the view. */
+static struct rect draw_body(struct screen *screen, struct rect area)
 {
     struct view *view = screen->shown;
     bool bench_wide = view && screen->covers.count > 0;
@@ -86,12 +87,13 @@ static void draw_body(struct screen *screen, struct rect area)
     }
     if (!view) {
         draw_welcome(screen, area);
-        return;
+        return area;
     }
     struct rect inside = draw_box(area, STYLE_FRAME, bench_wide ? view->type->title : NULL);
     if (!bench_wide)
         draw_device_title(view->device, rect_inset(rect_row(area, 0), 1, 0));
     view->type->draw(view, inside);
+    return area;
 }
 
 void frame_draw(struct screen *screen, struct rect area)
@@ -106,8 +108,9 @@ void frame_draw(struct screen *screen, struct rect area)
     struct rect keys = rect_take_bottom(&area, 1);
     bars_draw_events(screen, rect_take_bottom(&area, 1));
     struct rect covered = area;
-    bars_draw_tabs(screen, rect_take_top(&area, 1));
-    draw_body(screen, area);
+    struct rect tabs = rect_take_top(&area, 1);
+    struct rect box = draw_body(screen, area);
+    bars_draw_tabs(screen, tabs, rect_inset(rect_take_bottom(&box, 1), 1, 0));
     dialogs_draw(screen, covered);
     bars_draw_keys(screen, keys);
 }

@@ -13,25 +13,38 @@ static const struct {
     {"stale", "The value has stopped coming, so its last number is not shown"},
 };
 
+enum section {
+    SECTION_VIEW,
+    SECTION_TABS,
+    SECTION_COMMANDS,
+    SECTION_MOVING,
+    SECTION_COUNT,
+};
+
+static enum section section_of(const struct offer *offer)
+{
+    if (offer->kind == OFFER_GLOBAL)
+        return input_is_text(offer->binding.key) ? SECTION_COMMANDS : SECTION_MOVING;
+    return offer->kind == OFFER_TAB ? SECTION_TABS : SECTION_VIEW;
+}
+
 static void add_section(struct page *page, const char *title, const struct offer *offers,
-                        size_t count, enum offer_kind kind)
+                        size_t count, enum section section)
 {
     bool begun = false;
     for (size_t i = 0; i < count; i++) {
         const struct binding *binding = &offers[i].binding;
-        if (offers[i].kind != kind || !binding->key)
+        if (section_of(&offers[i]) != section || !binding->key)
             continue;
         if (!begun) {
             page_add_gap(page);
             page_add(page, STYLE_STRONG, "%s", title);
             begun = true;
         }
-        if (kind == OFFER_TAB)
-            page_add_field(page, input_name(binding->key).text, STYLE_NORMAL, "%s: %s",
-                           binding->label, binding->help);
-        else
-            page_add_field(page, input_name(binding->key).text, STYLE_NORMAL, "%s",
-                           binding->help ? binding->help : binding->label);
+        page_add_field(page, input_name(binding->key).text, STYLE_NORMAL, "%s%s%s",
+                       section == SECTION_TABS ? binding->label : "",
+                       section == SECTION_TABS ? ": " : "",
+                       binding->help ? binding->help : binding->label);
     }
 }
 
@@ -40,10 +53,14 @@ void help_open(struct screen *screen)
     struct page page = {.label_style = STYLE_KEY};
     size_t count;
     struct offer *offers = keys_offers(screen, &count);
-    if (screen->shown)
-        add_section(&page, screen->shown->type->title, offers, count, OFFER_OF_VIEW);
-    add_section(&page, "Everywhere", offers, count, OFFER_GLOBAL);
-    add_section(&page, "Views", offers, count, OFFER_TAB);
+    const char *const titles[SECTION_COUNT] = {
+        [SECTION_VIEW] = screen->shown ? screen->shown->type->title : "",
+        [SECTION_TABS] = "Views",
+        [SECTION_COMMANDS] = "Everywhere",
+        [SECTION_MOVING] = "Getting about",
+    };
+    for (enum section section = 0; section < SECTION_COUNT; section++)
+        add_section(&page, titles[section], offers, count, section);
     free(offers);
 
     page_add_gap(&page);

@@ -51,8 +51,7 @@ static void add_tabs(struct screen *screen, struct offers *offers)
             .kind = OFFER_TAB,
             .binding = {.key = rival ? 0 : entry->key,
                         .label = entry->type->title,
-                        .help = entry->type->help ? entry->type->help : "",
-                        .flags = entry->per_device || screen->covers.count ? 0 : BINDING_IN_BAR},
+                        .help = entry->type->help ? entry->type->help : ""},
             .tab = entry->type,
         };
     }

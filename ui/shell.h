@@ -71,7 +71,8 @@ void keys_handle(struct screen *screen, int key);
 /* frame.c and its parts */
 void frame_draw(struct screen *screen, struct rect area);
 void bars_draw_title(struct screen *screen, struct rect line);
-void bars_draw_tabs(struct screen *screen, struct rect line);
+/* The bench-wide tabs go to `overflow` where the line has no room for them. */
+void bars_draw_tabs(struct screen *screen, struct rect line, struct rect overflow);
 void bars_draw_events(struct screen *screen, struct rect line);
 void bars_draw_keys(struct screen *screen, struct rect line);
 void device_list_draw(struct screen *screen, struct rect area);

@@ -44,6 +44,7 @@ enum binding_flags {
     BINDING_IN_BAR = 1 << 0, /* shown in the key bar as far as there is room, in table order */
     BINDING_URGENT =
         1 << 1, /* a global action that comes first, even in dialogs and while typing */
+    BINDING_IF_ROOM = 1 << 2, /* in the key bar too, but after all of BINDING_IN_BAR */
 };
 
 /* One action with its key. A table of them ends with a NULL label. */

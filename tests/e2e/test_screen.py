@@ -37,8 +37,8 @@ def test_a_device_that_falls_silent_shows_no_number(fieldtop):
 
 def test_help_and_the_palette_offer_the_keys(fieldtop):
     with Screen(fieldtop, *TWO_DEVICES) as screen:
-        screen.wait("TWK", "T12").press("?").wait("Everywhere", "Plot a longer time").press("Esc")
-        screen.wait_gone("Everywhere").command("bench").wait("Enter Open")
+        screen.wait("TWK", "T12").press("?").wait("Views", "Plot a longer time").press("Esc")
+        screen.wait_gone("Views").command("bench").wait("Enter Open")
         screen.press("^F").type("torque_filter_1")
         screen.press("Enter").wait("sim:110", "2513:00", "torque_filter_1")
 

@@ -47,7 +47,7 @@ def test_a_serial_line_is_detected_and_scanned(fieldtop):
     simulator = fieldtop.simulate("sinamics-g120@2", link="modbus:pty")
     with Screen(fieldtop) as screen:
         screen.wait("Demo").type("serial port…").press("Enter").type(simulator.path).press("Enter")
-        screen.wait("2 SINAMICS", "Scanning", "%").press("^X").wait_gone("Scanning")
+        screen.wait("2 SINAMICS", "19.2 kbit/s").press("^X").wait_gone("Scanning")
         screen.wait("rpm")
 
 

@@ -248,7 +248,7 @@ static const struct binding actions[] = {
 
 const struct view_type view_bench = {
     .title = "Bench",
-    .help = "all devices side by side, in large digits",
+    .help = "All devices side by side, in large digits",
     .state_size = sizeof(struct bench_view),
     .destroy = destroy,
     .draw = draw,

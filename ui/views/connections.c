@@ -9,13 +9,15 @@
 
 enum {
     ADDRESS_COUNT = UINT8_MAX + 1,
-    RETRY_MS = 10000, /* for an address that talks, but could not be identified */
+    DEMO_LAST_ADDRESS = 31, /* a whole serial line takes long to sweep */
+    RETRY_MS = 10000,       /* for an address that talks, but could not be identified */
 };
 
 struct connection {
     struct screen *screen;
     struct bus *bus;
     struct task *task; /* its scan, or its greeting of a newcomer */
+    struct scan_options range;
     struct error scan_outcome;
     unsigned newcomer;
     int64_t next_try_ns[ADDRESS_COUNT];
@@ -59,6 +61,10 @@ static struct connection *connection_of(struct screen *screen, struct bus *bus)
     connection->screen = screen;
     connection->bus = bus;
     connection->spec = *link_get_spec(bus_link(bus));
+    if (connections->demo && connection->spec.kind == LINK_SIM &&
+        bus_fieldbus(bus) != FIELDBUS_CANOPEN)
+        connection->range =
+            (struct scan_options){.first_address = 1, .last_address = DEMO_LAST_ADDRESS};
     *ARRAY_PUSH(&connections->list) = connection;
     return connection;
 }
@@ -77,7 +83,7 @@ const char *connections_problem(struct screen *screen, struct bus *bus)
 static enum status scan(void *context, struct job *job, struct error *error)
 {
     const struct connection *connection = context;
-    return scan_bus(connection->bus, job, &(struct scan_options){0}, error);
+    return scan_bus(connection->bus, job, &connection->range, error);
 }
 
 static void scanned(void *context, const struct error *outcome)
@@ -276,21 +282,14 @@ static bool is_expendable(struct screen *screen, const struct task *task)
 
 bool connections_refuse_while_busy(struct screen *screen)
 {
-    struct buffer work = {0};
-    struct view *view;
-    for (size_t i = 0; work.length == 0 && (view = views_global_at(screen, i)); i++) {
-        if (view->type->banner)
-            view->type->banner(view, &work);
+    for (size_t i = 0; i < screen->tasks.count; i++) {
+        const struct task *task = screen->tasks.items[i];
+        if (!is_expendable(screen, task)) {
+            screen_say(screen, SEVERITY_WARNING, "End this first: %s", task_get_spec(task)->title);
+            return true;
+        }
     }
-    for (size_t i = 0; work.length == 0 && i < screen->tasks.count; i++) {
-        if (!is_expendable(screen, screen->tasks.items[i]))
-            buffer_add_text(&work, task_get_spec(screen->tasks.items[i])->title);
-    }
-    bool busy = work.length > 0;
-    if (busy)
-        screen_say(screen, SEVERITY_WARNING, "End this first: %s", buffer_text(&work));
-    buffer_free(&work);
-    return busy;
+    return false;
 }
 
 void connections_close(struct screen *screen, struct bus *bus,
@@ -370,7 +369,7 @@ static void open_dialog(struct view *view)
 
 static const struct binding global_actions[] = {
     {'c', "Connect", "Connect to a link, open a file, or try the demo", open_dialog, NULL,
-     BINDING_IN_BAR},
+     BINDING_IF_ROOM},
     {0},
 };
 

@@ -4,6 +4,7 @@
 
 #include "base/number.h"
 #include "profile/search.h"
+#include "ui/connect.h"
 #include "ui/connections.h"
 #include "ui/link_menu.h"
 #include "ui/machine.h"
@@ -123,6 +124,12 @@ static void save_machine(struct screen *screen, const struct menu_item *item)
     screen_save_machine(screen);
 }
 
+static void connect_another(struct screen *screen, const struct menu_item *item)
+{
+    (void)item;
+    connect_dialog_open(screen);
+}
+
 static void add_bus_items(struct menu *menu, struct bus *bus)
 {
     if (!link_is_passive(bus_link(bus)))
@@ -152,6 +159,7 @@ static void open_menu(struct view *view)
     }
     menu_add(menu, (struct menu_item){"Save as a machine file…", .run = save_machine},
              "all links and devices");
+    menu_add(menu, (struct menu_item){"Connect…", .run = connect_another}, "to another link");
     for (size_t i = 0; (bus = bench_bus(view->bench, i)); i++) {
         if (bus != own)
             add_bus_items(menu, bus);
@@ -166,7 +174,7 @@ static bool has_bus(struct view *view)
 
 static const struct binding global_actions[] = {
     {'d', "Devices", "Scan, add, rename, change a profile or bit rate, disconnect", open_menu,
-     has_bus, BINDING_IN_BAR},
+     has_bus, BINDING_IF_ROOM},
     {0},
 };
 

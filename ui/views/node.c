@@ -275,7 +275,7 @@ static bool has_menu(struct view *view)
 
 static const struct binding global_actions[] = {
     {'N', "Node", "NMT commands, guarding, SYNC, remote requests and LSS", open_menu, has_menu,
-     BINDING_IN_BAR},
+     BINDING_IF_ROOM},
     {'S', "Start node", "Operational: it sends its PDOs", start_node, can_start, 0},
     {0, "Pre-operational", "No PDOs, but it answers", pause_node, can_command_node, 0},
     {0, "Stop node", "No PDOs and no answers", stop_node, can_command_node, 0},

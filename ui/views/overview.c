@@ -230,7 +230,7 @@ static const struct binding actions[] = {
 
 const struct view_type view_overview = {
     .title = "Overview",
-    .help = "the main values, live",
+    .help = "The main values, live",
     .state_size = sizeof(struct overview),
     .create = create,
     .draw = draw,

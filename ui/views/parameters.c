@@ -33,7 +33,7 @@ static void open_at(struct view *view, const struct subject *subject)
 
 const struct view_type view_parameters = {
     .title = "Parameters",
-    .help = "read and change everything, by name and unit",
+    .help = "Read and change everything, by name and unit",
     .state_size = sizeof(struct param_table),
     .create = create,
     .destroy = param_panel_destroy,

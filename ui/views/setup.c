@@ -363,7 +363,7 @@ static const struct binding global_actions[] = {
 
 const struct view_type view_setup = {
     .title = "Setup",
-    .help = "guided procedures and actions",
+    .help = "Guided procedures and actions",
     .state_size = sizeof(struct setup),
     .shared_size = sizeof(struct setup_shared),
     .applies = applies,

@@ -233,7 +233,7 @@ static const struct binding global_actions[] = {
     {'p', "Plot", "Add the selected value to the Scope", plot, can_plot, BINDING_IN_BAR},
     {'e', "Explain", "Explain what is selected, or look up a code", explain, can_explain,
      BINDING_IN_BAR},
-    {':', "Commands", "Find any command by typing its name", open_commands, NULL, BINDING_IN_BAR},
+    {':', "Commands", "Find any command by typing its name", open_commands, NULL, BINDING_IF_ROOM},
     {INPUT_CONTROL('f'), "Search all devices", "Find a parameter on any device", open_search,
      view_has_device, 0},
     {INPUT_TAB, "Next device", "Select the next device", next_device, view_has_device, 0},
