@@ -61,22 +61,6 @@ static void print(struct cli *cli, const char *name, const struct diff *diff)
              *diff->right->path ? "" : " from the factory's, where the profile knows that");
 }
 
-static enum status load_second(struct cli *cli, const char *path, struct comparison *comparison,
-                               struct error *error)
-{
-    const struct profile *profile = comparison->left->profile;
-    struct backup *second;
-
-    if (backup_load(path, bench_catalog(cli_bench(cli)), profile, &second, error) != STATUS_OK)
-        return error->status;
-
-    enum status status = diff_check_kind(comparison->left, second, NULL, error);
-    if (status == STATUS_OK)
-        comparison->right = backup_rebind(second, profile);
-    backup_free(second);
-    return status;
-}
-
 static enum status compare_files(struct cli *cli, const char *first, const char *second,
                                  struct error *error)
 {
@@ -84,17 +68,13 @@ static enum status compare_files(struct cli *cli, const char *first, const char 
     const struct profile *profile;
 
     if (cli_profile(cli, &profile, error) != STATUS_OK ||
-        backup_load(first, bench_catalog(cli_bench(cli)), profile, &comparison.left, error) !=
-            STATUS_OK)
+        diff_load_files(first, second, bench_catalog(cli_bench(cli)), profile, &comparison.left,
+                        &comparison.right, error) != STATUS_OK)
         return error->status;
 
-    enum status status = second ? load_second(cli, second, &comparison, error) : STATUS_OK;
-    if (status == STATUS_OK) {
-        const char *name = comparison.left->origin.name;
-
-        status = compare(&comparison, DIFF_BOTH, error);
-        print(cli, *name ? name : comparison.left->profile->name, &comparison.diff);
-    }
+    const char *name = comparison.left->origin.name;
+    enum status status = compare(&comparison, DIFF_BOTH, error);
+    print(cli, *name ? name : comparison.left->profile->name, &comparison.diff);
     comparison_clear(&comparison);
     return status;
 }

@@ -304,7 +304,7 @@ char *backup_path_in(const char *folder, const char *device_name)
 {
     size_t length = strlen(folder);
     char *path = string_printf("%s%s%s.ini", folder,
-                               length > 0 && folder[length - 1] == '/' ? "" : "/", device_name);
+                               length == 0 || folder[length - 1] == '/' ? "" : "/", device_name);
 
     for (char *letter = path + strlen(path) - strlen(device_name) - strlen(".ini"); *letter;
          letter++) {

@@ -2,6 +2,10 @@
 
 #include <stdlib.h>
 
+enum {
+    MOST_ROWS_LISTED = 200
+};
+
 static bool is_held(const struct backup_entry *entry)
 {
     return entry && entry->state == BACKUP_HELD;
@@ -76,6 +80,20 @@ void diff_show(const struct backup *side, const struct backup_entry *entry, enum
         buffer_add_text(out, !entry                          ? "(missing)"
                              : entry->state == BACKUP_ABSENT ? "(absent)"
                                                              : "(not read)");
+}
+
+void diff_list(const struct diff *diff, enum language language, struct buffer *out)
+{
+    for (size_t i = 0; i < diff->rows.count && i < MOST_ROWS_LISTED; i++) {
+        const struct difference *row = &diff->rows.items[i];
+
+        buffer_printf(out, "\n  %s: ", label_text(&row->param->label, language));
+        diff_show(diff->left, row->left, language, out);
+        buffer_add_text(out, " → ");
+        diff_show(diff->right, row->right, language, out);
+    }
+    if (diff->rows.count > MOST_ROWS_LISTED)
+        buffer_printf(out, "\n  and %zu more", diff->rows.count - MOST_ROWS_LISTED);
 }
 
 struct backup *diff_factory_values(const struct backup *model)

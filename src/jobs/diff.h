@@ -32,6 +32,9 @@ void diff_free(struct diff *diff);
 void diff_show(const struct backup *side, const struct backup_entry *entry, enum language language,
                struct buffer *out);
 
+/* Adds a line "LABEL: LEFT → RIGHT" for each of the first rows, and says how many follow. */
+void diff_list(const struct diff *diff, enum language language, struct buffer *out);
+
 /* The factory values that the profile knows, for the device that `model` is of. */
 struct backup *diff_factory_values(const struct backup *model);
 
@@ -50,5 +53,9 @@ enum status diff_load_for(struct device **device, struct job *job, const char *p
 /* The same, and then reads the device beside it. */
 enum status diff_load_pair(struct device **device, struct job *job, const char *path,
                            struct backup **present, struct backup **file, struct error *error);
+/* Loads two files of one kind of device. `second` may be NULL, and then so is `right`. */
+enum status diff_load_files(const char *first, const char *second, struct catalog *catalog,
+                            const struct profile *profile, struct backup **left,
+                            struct backup **right, struct error *error);
 
 #endif

@@ -168,3 +168,26 @@ enum status diff_load_pair(struct device **device, struct job *job, const char *
     *file = NULL;
     return error->status;
 }
+
+enum status diff_load_files(const char *first, const char *second, struct catalog *catalog,
+                            const struct profile *profile, struct backup **left,
+                            struct backup **right, struct error *error)
+{
+    struct backup *other = NULL;
+    enum status status = backup_load(first, catalog, profile, left, error);
+
+    *right = NULL;
+    if (status != STATUS_OK || !second)
+        return status;
+    status = backup_load(second, catalog, (*left)->profile, &other, error);
+    if (status == STATUS_OK)
+        status = diff_check_kind(*left, other, NULL, error);
+    if (status == STATUS_OK) {
+        *right = backup_rebind(other, (*left)->profile);
+    } else {
+        backup_free(*left);
+        *left = NULL;
+    }
+    backup_free(other);
+    return status;
+}

@@ -5,7 +5,7 @@
 #include "profile/action.h"
 
 enum {
-    MOST_STEPS_LISTED = 200
+    MOST_OMISSIONS_LISTED = 20
 };
 
 const char *restore_end_name(enum restore_end end)
@@ -18,24 +18,16 @@ const char *restore_end_name(enum restore_end end)
 void restore_list_steps(const struct restore_plan *plan, struct buffer *out)
 {
     enum language language = bench_get_options(device_bench(plan->device))->language;
-    size_t count = plan->steps.rows.count;
 
-    for (size_t i = 0; i < count && i < MOST_STEPS_LISTED; i++) {
-        const struct difference *row = &plan->steps.rows.items[i];
-
-        buffer_printf(out, "\n  %s: ", label_text(&row->param->label, language));
-        diff_show(plan->present, row->left, language, out);
-        buffer_add_text(out, " → ");
-        diff_show(plan->target, row->right, language, out);
-    }
-    if (count > MOST_STEPS_LISTED)
-        buffer_printf(out, "\n  and %zu more", count - MOST_STEPS_LISTED);
+    diff_list(&plan->steps, language, out);
     if (plan->omissions.count > 0)
         buffer_printf(out, "\n  Left as they are: ");
-    for (size_t i = 0; i < plan->omissions.count && i < MOST_STEPS_LISTED; i++)
+    for (size_t i = 0; i < plan->omissions.count && i < MOST_OMISSIONS_LISTED; i++)
         buffer_printf(out, "%s%s (%s)", i > 0 ? ", " : "",
                       label_text(&plan->omissions.items[i].row.param->label, language),
                       plan->omissions.items[i].reason);
+    if (plan->omissions.count > MOST_OMISSIONS_LISTED)
+        buffer_printf(out, " and %zu more", plan->omissions.count - MOST_OMISSIONS_LISTED);
 }
 
 static void add_once(struct buffer *out, size_t start, const char *sentence)
