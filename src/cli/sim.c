@@ -197,7 +197,7 @@ static const struct cli_option options[] = {
 const struct command command_sim = {
     .name = "sim",
     .usage = "-l LINK PROFILE@ADDRESS[+SETTING]...",
-    .summary = "serve simulated devices on a link",
+    .summary = "Serve simulated devices on a link",
     .description =
         "Serves the devices until Ctrl-C. LINK is a CAN interface, a serial port, a TCP\n"
         "address, or slcan:pty, modbus:pty or uss:pty for a new pseudo-terminal. The\n"

@@ -111,6 +111,9 @@ class Simulator:
         assert self.path, process.stderr.read()
         self.link = link.replace("pty", self.path, 1)
 
+    def connect(self):
+        return Master(self.path)
+
     def inject(self, device, setting):
         self.process.stdin.write(f"{device} {setting}\n")
         self.process.stdin.flush()
@@ -121,6 +124,43 @@ class Simulator:
     def number(self, device, parameter):
         """A raw value, learnt without bus traffic."""
         return float(self.inject(device, f"{parameter}?"))
+
+
+class Master:
+    """The test's own end of a Simulator's slcan link, as a context manager."""
+
+    def __init__(self, path):
+        self.port = os.open(path, os.O_RDWR | os.O_NOCTTY)
+        tty.setraw(self.port)
+        self.pending = b""
+        os.write(self.port, b"O\r")
+        self._next_line()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    def close(self):
+        os.close(self.port)
+
+    def send(self, frame):
+        os.write(self.port, frame_to_slcan(frame).encode())
+
+    def _next_line(self):
+        while b"\r" not in self.pending:
+            assert select.select([self.port], [], [], PATIENCE_S)[0], "no frame came"
+            self.pending += os.read(self.port, 4096)
+        line, self.pending = self.pending.split(b"\r", 1)
+        return line.decode()
+
+    def receive(self, start=""):
+        """The next frame that begins so."""
+        while True:
+            frame = frame_from_slcan(self._next_line())
+            if frame and frame.startswith(start):
+                return frame
 
 
 def frame_from_slcan(line):
