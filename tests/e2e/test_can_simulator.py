@@ -61,7 +61,7 @@ def test_the_torque_answers_to_sign_unit_shunt_and_zero(device):
     for address, number, torque in [("2334:00", 136, -40000), ("2334:00", 135, 40000),
                                     ("2332:00", 1625, 40), ("2515:00", 1, 90), ("2515:00", 0, 40),
                                     ("2511:00", 1, 0), ("2332:00", 1624, 0)]:
-        t12.write(address, number)
+        t12.write(address, number, size=1 if address == "2511:00" else 2)
         assert t12.read("2000:01") == torque
 
 

@@ -107,9 +107,26 @@ def test_fastscan_without_a_find_offers_the_identity(fieldtop):
     assert "identity" in result.err
 
 
-def test_the_link_follows_a_node_to_its_new_bit_rate(fieldtop):
-    result = fieldtop("lss", "-l", "sim:twk-t-series@1+bitrate=20k,20k", "-a", 1,
-                      "--new-address", 2, "--new-bitrate", "250k", "--yes")
+def test_a_new_bit_rate_waits_for_the_reset(fieldtop):
+    simulator = fieldtop.simulate("twk-t-series@1+bitrate=20k")
+    slow, fast = (("-l", f"slcan:{simulator.path},{rate}", "-a", 1) for rate in ("20k", "250k"))
+    assert fieldtop("lss", *slow, "--new-bitrate", "250k", "--yes", "--json").json[0][
+        "bitrate_pending"]
+    simulator.inject(1, "power-cycle")
+    assert "250 k" in fieldtop("get", *fast, "bit_rate").out
+
+
+def test_the_link_follows_a_node_that_takes_its_new_bit_rate_at_once(fieldtop):
+    encoder = Encoder(heartbeat_ms=0)
+    encoder.quirks["7E5#1300030000000000"] = ["7E4#1300000000000000"]
+
+    def answer(frame):
+        replies = encoder(frame)
+        return replies if encoder.request_id == "601" or "S5" in bus.commands else []
+
+    with ScriptedBus(answer) as bus:
+        result = fieldtop("lss", "-l", bus.link, "-a", 1, "--new-address", 2, "--new-bitrate",
+                          "250k", "--yes")
     assert "now at address 2, at 250 kbit/s" in " ".join(result.out.split())
 
 
