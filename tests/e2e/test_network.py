@@ -45,9 +45,12 @@ def test_each_command_is_one_frame(fieldtop, word, frame):
         assert wait_for(lambda: bus.heard) == [frame]
 
 
-@pytest.mark.parametrize("link, address", [("sim:cia402@5", 5), ("sim:hbm-t12@110", 0)])
-def test_a_start_that_may_reach_a_drive_is_confirmed(fieldtop, link, address):
-    assert "motor may move" in fieldtop("nmt", "-l", link, "-a", address, "start", code=2).err
+@pytest.mark.parametrize("address", [5, 6, 0], ids=["a drive", "a stopped node", "every node"])
+def test_a_start_that_may_reach_a_drive_is_confirmed(fieldtop, address):
+    with ScriptedBus(Node(5, {"1000:00": (4, 0x20192)})) as bus:
+        result = fieldtop("nmt", "-l", bus.link, "-a", address, "start", code=2)
+    assert "motor may move" in result.err
+    assert not any(map(changes_something, bus.heard))
 
 
 def test_the_state_comes_from_the_heartbeat(fieldtop):

@@ -32,7 +32,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     if (!catalog) {
         catalog = catalog_new();
-        if (catalog_open(catalog, "cia406", &profile, &error) != STATUS_OK)
+        if (catalog_get(catalog, "cia406", &profile, &error) != STATUS_OK)
             abort();
     }
     for (enum pdo_setting setting = 0; setting < PDO_SETTING_COUNT; setting++)

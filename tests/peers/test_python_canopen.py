@@ -87,7 +87,7 @@ if VENDOR_EDS.exists():
             device = ("-l", link, "-a", 5, "-p", VENDOR_EDS)
             node.sdo[0x6064].raw = -1234
             fieldtop("set", *device, "6081:00=777")
-            fieldtop("pdo", *device, "TPDO1", "--map", "6064:00,6041:00", "--timer", 10, "--yes")
+            fieldtop("pdo", *device, "TPDO1", "--map", "6064:00,6041:00", "--enable", "--yes")
             node.tpdo[1].read()
             assert node.sdo[0x6081].raw == 777
             assert [entry.index for entry in node.tpdo[1]] == [0x6064, 0x6041]

@@ -91,7 +91,7 @@ TEST(a_typed_mapping_becomes_mapping_words_or_a_complaint)
     struct buffer text = {0};
     struct error error;
 
-    assert_ok(catalog_open(catalog, "cia406", &profile, &error));
+    assert_ok(catalog_get(catalog, "cia406", &profile, &error));
     assert_ok(pdo_setting_parse(profile, &setup, PDO_SETTING_MAPPING, typed, &error));
     for (size_t i = 0; i < COUNT_OF(words); i++)
         assert_int_equal(pdo_entry_encode(setup.mapping.entries[i]), words[i]);
