@@ -48,8 +48,9 @@ static void put_link(struct rect *line, struct bus *bus)
     put_counter(line, "errors", status.errors);
     if (!isnan(status.load)) {
         int percent = (int)lround(status.load * 100);
-        draw_put_right(line, percent >= HEAVY_LOAD_PERCENT ? STYLE_BAR_WARNING : STYLE_BAR,
-                       " load %2d %% ", percent);
+        /* A serial line is busy with our own polling, and is none the worse for it. */
+        bool crowded = bus_fieldbus(bus) == FIELDBUS_CANOPEN && percent >= HEAVY_LOAD_PERCENT;
+        draw_put_right(line, crowded ? STYLE_BAR_WARNING : STYLE_BAR, " load %2d %% ", percent);
     }
     if (status.bitrate > 0)
         draw_put_right(line, STYLE_BAR, " %s ", number_format_bitrate(status.bitrate).text);

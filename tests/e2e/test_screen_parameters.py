@@ -63,6 +63,13 @@ def test_an_address_that_the_profile_lacks_can_be_read(fieldtop):
         screen.press("Enter").wait("Not in the profile", row("2513:00", "945"))
 
 
+def test_elements_that_a_device_lacks_are_left_out(fieldtop):
+    with Screen(fieldtop, "-l", "sim:sinamics-g120@17,modbus", "-a", "17") as screen:
+        screen.wait("rpm").press("/").type("ramp-up time").press("Enter")
+        screen.wait(row("Ramp-up time [0]", "10 s")).wait_gone("Ramp-up time [3]")
+        assert screen.find("ramp_up_time[0]")
+
+
 def test_read_only_offers_no_edit(fieldtop):
     with Screen(fieldtop, *T12, "--read-only") as screen:
         select(screen.wait("Torque", "read-only"), "torque_filter_1").wait("Enter Details")

@@ -45,15 +45,19 @@ static void keep_fresh(const struct param_source *source, const struct param *pa
         screen_redraw_within(source->screen, LIVE_AGE_MS);
 }
 
-static void draw_param(const struct param_source *source, const struct param *param,
-                       struct rect row)
+static void draw_param(struct param_table *table, const struct param *param, struct rect row)
 {
+    const struct param_source *source = &table->source;
     struct rect cells[COUNT_OF(columns)];
     struct buffer text = {0};
     struct reading reading;
     columns_split(columns, COUNT_OF(columns), row, cells);
     keep_fresh(source, param);
     source->peek(source, param, &reading);
+    if (param_is_surplus(param, &reading)) {
+        table->outdated = true;
+        screen_redraw_within(source->screen, 0);
+    }
     if (preferences_is_favourite(source->screen, source->profile, param))
         draw_text(cells[COLUMN_MARK], STYLE_ACCENT, "★");
     draw_text(cells[COLUMN_LABEL], reading.state == READING_ABSENT ? STYLE_DIM : STYLE_NORMAL,
@@ -71,10 +75,10 @@ static void draw_param(const struct param_source *source, const struct param *pa
 
 static void draw_row(void *context, size_t index, struct rect row)
 {
-    const struct param_table *table = context;
+    struct param_table *table = context;
     const struct param_row *entry = &table->rows.items[index];
     if (entry->param)
-        draw_param(&table->source, entry->param, row);
+        draw_param(table, entry->param, row);
     else
         draw_text(row, STYLE_HEADING, entry->heading);
 }
@@ -117,6 +121,8 @@ static const char *why_empty(const struct param_table *table)
 void param_panel_draw(struct view *view, struct rect area)
 {
     struct param_table *table = view->state;
+    if (table->outdated)
+        param_table_refresh(table);
     /* A click may have selected a heading. */
     param_table_key(table, 0);
     const struct param *param = param_table_selected(table);

@@ -7,6 +7,10 @@
 #include "ui/reading.h"
 #include "ui/view.h"
 
+enum {
+    HEIRS = 32 /* how far down the selection moves when its row has gone */
+};
+
 struct ranked {
     size_t group;
     size_t order;
@@ -66,20 +70,27 @@ static bool is_not_default(const struct param_table *table, const struct param *
     return differs;
 }
 
+bool param_is_surplus(const struct param *param, const struct reading *reading)
+{
+    return param->element > 0 && reading->state == READING_ABSENT;
+}
+
 static bool passes_filter(const struct param_table *table, const struct param *param)
 {
-    struct reading reading;
-    if (table->filter == FILTER_NONE)
-        return true;
+    bool by_value = table->filter == FILTER_CHANGED || table->filter == FILTER_NOT_DEFAULT;
+    struct reading reading = {0};
+    bool passes = true;
+    if (by_value || param->element > 0)
+        table->source.peek(&table->source, param, &reading);
     if (table->filter == FILTER_WRITABLE)
-        return param_is_writable(param);
-    if (table->filter == FILTER_FAVOURITES)
-        return preferences_is_favourite(table->source.screen, table->source.profile, param);
-    table->source.peek(&table->source, param, &reading);
-    bool passes =
-        table->filter == FILTER_CHANGED ? reading.changed : is_not_default(table, param, &reading);
+        passes = param_is_writable(param);
+    else if (table->filter == FILTER_FAVOURITES)
+        passes = preferences_is_favourite(table->source.screen, table->source.profile, param);
+    else if (by_value)
+        passes = table->filter == FILTER_CHANGED ? reading.changed
+                                                 : is_not_default(table, param, &reading);
     value_clear(&reading.value);
-    return passes;
+    return passes && !param_is_surplus(param, &reading);
 }
 
 static bool is_named(const struct param *param, const char *words)
@@ -184,13 +195,19 @@ static bool select_row(struct param_table *table, const struct param *param, con
 
 void param_table_refresh(struct param_table *table)
 {
-    struct param_row before = {0};
-    if (table->rows.count > 0)
-        before = table->rows.items[table->list.selected];
+    size_t place = table->list.selected;
+    struct param_row *before = table->rows.items;
+    size_t count = table->rows.count < place + HEIRS ? table->rows.count : place + HEIRS;
+    table->rows.items = NULL;
+    table->rows.capacity = 0;
     make_rows(table);
-    if (!select_row(table, before.param, before.heading))
+    while (place < count && !select_row(table, before[place].param, before[place].heading))
+        place++;
+    if (place >= count)
         table->list.selected = 0;
     step_off_heading(table, true);
+    table->outdated = false;
+    free(before);
 }
 
 const struct param *param_table_selected(const struct param_table *table)
@@ -208,6 +225,7 @@ void param_table_select(struct param_table *table, const struct param *param)
     param_table_add(table, param);
     make_rows(table);
     select_row(table, param, NULL);
+    step_off_heading(table, true);
 }
 
 void param_table_show_group(struct param_table *table, size_t row)

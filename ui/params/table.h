@@ -33,6 +33,7 @@ struct param_table {
     ARRAY_OF(const struct param *) params;
     ARRAY_OF(struct param_row) rows;
     size_t match_count;
+    bool outdated; /* a row has turned out to be surplus */
     struct list list;
 };
 
@@ -43,6 +44,8 @@ void param_table_add(struct param_table *table, const struct param *param);
 /* Adds these, and takes them as what differs from the factory setting. */
 void param_table_set_not_default(struct param_table *table, const struct param *const *params,
                                  size_t count);
+/* Whether it is an array's element beyond those that this device has. These get no row. */
+bool param_is_surplus(const struct param *param, const struct reading *reading);
 /* Makes the rows anew, and keeps the selection where it still has one. */
 void param_table_refresh(struct param_table *table);
 
