@@ -93,7 +93,11 @@ static void hear_telegram(void *context, const struct telegram *telegram)
     if (atomic_load(&playback->bus->unsettled))
         catch_up(playback);
     pthread_mutex_lock(&playback->lock);
-    traffic_decode_telegram(playback->traffic, playback->bus->fieldbus, telegram);
+    const struct traffic_line *line =
+        traffic_decode_telegram(playback->traffic, playback->bus->fieldbus, telegram);
+
+    if (line->from_device)
+        bus_notice_address(playback->bus, (unsigned)line->address);
     pthread_mutex_unlock(&playback->lock);
 }
 
@@ -208,6 +212,8 @@ static enum status add_device(struct playback *playback, unsigned address, struc
     if (bench_add_device(bus->bench, NULL, bus, address, station->profile, &device, error) !=
         STATUS_OK)
         return error->status;
+    if (playback->roles[address].speaks)
+        bus_notice_address(bus, address);
     if (station->name)
         device_set_name(device, station->name);
     if (link_get_spec(bus->link)->real_time)

@@ -216,7 +216,8 @@ static void forget_affected(struct party *party, const struct param *written)
 {
     const struct profile *profile = party->profile;
 
-    if (written->changes_all) {
+    /* A setting may move others, but only a command loads another layout or unit. */
+    if (written->changes_all && written->role == ROLE_COMMAND) {
         party_forget(party, PAST_RELOADED);
         return;
     }

@@ -170,10 +170,10 @@ def test_a_log_is_replaced_only_if_that_is_confirmed(fieldtop):
     assert "being replayed" in fieldtop("trace", "-l", link, "-o", "bus.log", "--yes", code=2).err
 
 
-@pytest.mark.parametrize("make_drive", [ModbusDrive, UssDrive])
-def test_serial_traffic_is_recorded_and_replayed(fieldtop, make_drive):
+@pytest.mark.parametrize("make_drive, address", [(ModbusDrive, 17), (UssDrive, 1)])
+def test_serial_traffic_is_recorded_and_replayed(fieldtop, make_drive, address):
     with make_drive() as drive:
-        live = fieldtop("trace", "-l", drive.link, "-a", drive.address, "-p", "sinamics-g120",
+        live = fieldtop("trace", "-l", drive.link, "-a", address, "-p", "sinamics-g120",
                         "--identify", "-o", "line.log", "--count", 4, "--json").json
     replayed = fieldtop("trace", "-l", "replay:line.log", "--json").json
     assert [(each["frame"], each["sent"], each["action"]) for each in replayed[:4]] == \

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "link/log.h"
 #include "link/slcan_text.h"
 #include "modbus/rtu.h"

@@ -1,0 +1,11 @@
+"""These tests change the machine's CAN interfaces, so they run only in the virtual one."""
+import pytest
+
+from harness import Fieldtop
+
+
+@pytest.fixture
+def fieldtop(tmp_path):
+    program = Fieldtop(tmp_path)
+    yield program
+    program.close()
