@@ -99,6 +99,7 @@ void g120_manufacture(struct sim_unit *unit);
 void g120_commission(struct sim_unit *unit);
 void g120_take_up_settings(struct sim_unit *unit);
 void g120_start_running(struct sim_unit *unit, const struct sim_setting *setting, bool on);
+void g120_stop_running(struct sim_unit *unit, const struct sim_setting *setting, bool on);
 enum sim_result g120_check_state(struct sim_unit *unit, const struct param *param);
 void g120_setup_written(struct sim_unit *unit, const struct param *param);
 int64_t g120_setup_tick(struct sim_unit *unit);

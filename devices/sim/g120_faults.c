@@ -37,6 +37,7 @@ const struct sim_setting g120_settings[] = {
     {.name = "fault", "Trips with fault N", SIM_FAULT, .code = FAULT | PASSING, .preset = 7801},
     {.name = "alarm", "Reports alarm N", SIM_FAULT, .code = ALARM, .preset = 7805},
     {.name = "running", "Is running at 1480 rpm", SIM_OPTION, g120_start_running},
+    {.name = "plc-stop", "Its PLC stops the motor at once", SIM_EVENT, g120_stop_running},
     {.name = "factory", "Has never been commissioned", SIM_OPTION},
     {.name = "no-lists", "Lacks the parameter lists r0980 to r0999", SIM_OPTION},
     {.name = "no-descriptions", "Refuses to describe its parameters", SIM_OPTION},

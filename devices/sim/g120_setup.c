@@ -180,6 +180,18 @@ void g120_start_running(struct sim_unit *unit, const struct sim_setting *setting
         motor_set_running(&drive->motor, unit->now_ns, RUNNING_RPM);
 }
 
+void g120_stop_running(struct sim_unit *unit, const struct sim_setting *setting, bool on)
+{
+    struct motor *motor = &g120_of(unit)->motor;
+
+    (void)on;
+    g120_start_running(unit, setting, false);
+    if (motor_is_powered(motor)) {
+        motor_set_running(motor, unit->now_ns, 0);
+        motor->state = MOTOR_READY;
+    }
+}
+
 /* Whether words such as "while stopped, or with p0010 = 1 or 3" name this commissioning state. */
 static bool names_state(const char *changeable, long state)
 {

@@ -76,7 +76,7 @@ static void control_ended(void *context, const struct error *outcome)
     *(struct helm *)view->shared = (struct helm){0};
 }
 
-static void take(struct view *view)
+static void start_control(struct view *view)
 {
     struct helm *helm = view->shared;
 
@@ -91,6 +91,37 @@ static void take(struct view *view)
                                                               .run = run_control,
                                                               .done = control_ended,
                                                               .context = view});
+}
+
+static enum status stop_plc(void *context, const struct answer *answer, struct error *error)
+{
+    struct view *view = context;
+
+    (void)answer;
+    if (screen_get_request(view->screen)
+            ->simulator->inject(number_format(device_address(view->device)).text, "plc-stop",
+                                error) != STATUS_OK)
+        return error->status;
+    start_control(view);
+    return STATUS_OK;
+}
+
+/* Nobody takes a running motor from its master, and in the demo there is no other way to stop it.
+ */
+static void take(struct view *view)
+{
+    struct drive_status status;
+
+    drive_control_get_status(control_of(view), &status);
+    if (link_get_spec(bus_link(device_bus(view->device)))->kind != LINK_SIM ||
+        !drive_state_is_powered(status.feedback.state)) {
+        start_control(view);
+        return;
+    }
+    dialog_confirm(view->screen, "Drive control",
+                   "A simulated PLC is running this motor, and fieldtop takes control only of one "
+                   "that is off. Have the PLC stop it?",
+                   (struct dialog_handler){.accept = stop_plc, .context = view});
 }
 
 static void give_back(struct view *view)
