@@ -171,14 +171,13 @@ enum status port_start(struct link *link, struct segment *segment, pthread_mutex
     return STATUS_OK;
 }
 
+/* A device on a serial line only ever answers, so its port sleeps on until the next request. */
 void port_wake(struct port *port)
 {
     pthread_mutex_lock(&port->lock);
     port->woken = true;
     pthread_cond_signal(&port->changed);
     pthread_mutex_unlock(&port->lock);
-    if (!carries_frames(port))
-        link_interrupt(port->link);
 }
 
 void port_stop(struct port *port)
@@ -187,6 +186,8 @@ void port_stop(struct port *port)
     port->stopping = true;
     pthread_mutex_unlock(&port->lock);
     port_wake(port);
+    if (!carries_frames(port))
+        link_interrupt(port->link);
     pthread_join(port->thread, NULL);
     port_free(port);
 }
