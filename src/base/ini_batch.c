@@ -11,7 +11,7 @@
 #include "base/text.h"
 
 enum {
-    BATCH_LINES = 256,
+    BATCH_LINES = 96,
     PART_BYTES = 200, /* with the longest key, and all of both escaped, a line stays under 1022 */
     SERIAL_LENGTH = 2,
 };

@@ -95,7 +95,9 @@ char *string_printf(const char *format, ...)
 
 static struct arena_block *add_block(struct arena *arena, size_t bytes)
 {
-    size_t capacity = bytes > ARENA_BLOCK_BYTES ? bytes : ARENA_BLOCK_BYTES;
+    /* Many arenas hold only a few words, so the first block is small. */
+    size_t usual = arena->blocks ? ARENA_BLOCK_BYTES : ARENA_BLOCK_BYTES / 16;
+    size_t capacity = bytes > usual ? bytes : usual;
     struct arena_block *block = memory_alloc(1, sizeof *block + capacity);
     /* A block for one large item goes second, so that the first one's room is still used. */
     struct arena_block **place =

@@ -32,6 +32,12 @@ static bool is_blank(char character)
     return character == ' ' || character == '\t' || character == '\r' || character == '\n';
 }
 
+/* U+00A0, which comes along with text that is copied from a manual. */
+static bool is_no_break_space(const char *text)
+{
+    return text[0] == '\xC2' && text[1] == '\xA0';
+}
+
 static bool is_continuation(char byte)
 {
     return (byte & CONTINUATION_MASK) == CONTINUATION;
@@ -57,7 +63,11 @@ bool text_starts_with_fold(const char *text, const char *prefix)
 
 bool text_contains_fold(const char *text, const char *part)
 {
-    for (; *text; text++) {
+    int first = fold(*part);
+    const char firsts[] = {(char)first,
+                           (char)(first >= 'a' && first <= 'z' ? first - 'a' + 'A' : 0), '\0'};
+
+    for (; (text = strpbrk(text, firsts)); text++) {
         if (text_starts_with_fold(text, part))
             return true;
     }
@@ -66,12 +76,13 @@ bool text_contains_fold(const char *text, const char *part)
 
 char *text_trim(char *text)
 {
-    while (is_blank(*text))
-        text++;
+    while (is_blank(*text) || is_no_break_space(text))
+        text += is_blank(*text) ? 1 : 2;
 
     size_t length = strlen(text);
-    while (length > 0 && is_blank(text[length - 1]))
-        length--;
+    while (length > 0 &&
+           (is_blank(text[length - 1]) || (length > 1 && is_no_break_space(text + length - 2))))
+        length -= is_blank(text[length - 1]) ? 1 : 2;
     text[length] = '\0';
     return text;
 }

@@ -75,7 +75,7 @@ static const char *expand(struct draft *draft, const char *text, struct origin o
     if (!origin.repeats || !strchr(text, '{'))
         return text;
     for (const char *at = text; *at; at++) {
-        size_t length = strcspn(at, "}");
+        size_t length = *at == '{' ? strcspn(at + 1, "{}") + 1 : 0;
 
         if (*at != '{' || (at > text && at[-1] == '$') || at[length] != '}') {
             buffer_add_char(&out, *at);

@@ -52,6 +52,8 @@ static int64_t integer_of(struct eds_text text, int64_t otherwise)
     struct error ignored;
     bool adds_node_id;
 
+    if (text.text && words_is_digit(text.text[0]) && text.text[1] == '\0')
+        return text.text[0] - '0';
     if (!text.text || eds_value_parse(TYPE_U32, text.text, &value, &adds_node_id, &ignored))
         return otherwise;
     return value_integer(&value);

@@ -46,7 +46,7 @@ const struct param *standard_counterpart(const struct profile *standard, const s
     const struct param *found = standard ? profile_find_address(standard, address) : NULL;
 
     if (standard && !found && is_pdo_record(address)) {
-        address.number -= address.number % OBJECT_PDO_RECORDS;
+        address.number = (uint16_t)(address.number - address.number % OBJECT_PDO_RECORDS);
         if (address.number == OBJECT_RPDO_MAPPING || address.number == OBJECT_TPDO_MAPPING)
             address.index = address.index > 0;
         found = profile_find_address(standard, address);
