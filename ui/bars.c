@@ -161,6 +161,8 @@ void bars_draw_events(struct screen *screen, struct rect line)
     bool has_event = event_log_latest(bench_events(screen->bench), &event);
     bool alarming = has_event && event.severity >= SEVERITY_WARNING &&
                     clock_now_ns() < event.time_ns + ALARM_MS * NS_PER_MS;
+    if (alarming && event.time_ns > screen->message.since_ns)
+        has_message = false;
     line = rect_inset(line, 1, 0);
     if (task && (!(has_message || alarming) || line.width > 2 * WIDTH_PER_LINK))
         put_task(&line, task);

@@ -52,6 +52,7 @@ void screen_say(struct screen *screen, enum severity severity, const char *forma
     vsnprintf(screen->message.text, sizeof screen->message.text, format, arguments);
     va_end(arguments);
     screen->message.severity = severity;
+    screen->message.since_ns = clock_now_ns();
     screen->message.until_ns = clock_after_ms(MESSAGE_MS);
     screen_redraw_within(screen, 0);
 }

@@ -28,6 +28,7 @@ struct screen {
     struct {
         char text[512];
         enum severity severity;
+        int64_t since_ns;
         int64_t until_ns;
     } message;
 

@@ -177,7 +177,7 @@ enum status life_create(const char *description, struct catalog *catalog, struct
     return STATUS_OK;
 }
 
-void life_destroy(struct sim_unit *unit)
+static void scrap(struct sim_unit *unit)
 {
     if (unit->store) {
         if (unit->model->destroy)
@@ -186,10 +186,23 @@ void life_destroy(struct sim_unit *unit)
             unit->server->destroy(unit);
         sim_store_free(unit);
     }
-    if (unit->plight)
-        plight_free(unit);
     free(unit->model_state);
     free(unit->server_state);
+}
+
+void life_replace(struct sim_unit *unit)
+{
+    scrap(unit);
+    unit->address = unit->plight->first_address;
+    manufacture(unit);
+    power_on(unit);
+}
+
+void life_destroy(struct sim_unit *unit)
+{
+    scrap(unit);
+    if (unit->plight)
+        plight_free(unit);
     free(unit);
 }
 

@@ -8,6 +8,8 @@
 /* From "hbm-t12@110+started+serial=7". The catalog and the medium must outlast the unit. */
 enum status life_create(const char *description, struct catalog *catalog, struct sim_medium *medium,
                         int64_t now_ns, struct sim_unit **unit, struct error *error);
+/* Makes it a new unit of its kind, at the address and with the options that it began with. */
+void life_replace(struct sim_unit *unit);
 void life_destroy(struct sim_unit *unit);
 
 /* Brings it up to `now_ns`, and returns when it next has something to do. */

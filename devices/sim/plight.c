@@ -15,6 +15,7 @@ enum {
     MOST_TYPING_ERRORS = 3,
     /* With address 1, this gives the serial number in the TWK manual's LSS example. */
     SERIAL_BASE = 179813,
+    SERIAL_STEP = 1000, /* from a unit to its spare */
 };
 
 /* Every amount can be converted to an int64_t, and as a time in ms to nanoseconds. */
@@ -25,6 +26,21 @@ static void power_cycle(struct sim_unit *unit, const struct sim_setting *setting
     (void)setting;
     if (on)
         sim_restart(unit);
+}
+
+static void swap(struct sim_unit *unit, const struct sim_setting *setting, bool on)
+{
+    (void)setting;
+    if (!on)
+        return;
+    for (size_t i = 0; i < unit->plight->states.count; i++) {
+        struct setting_state *state = &unit->plight->states.items[i];
+        state->on = state->on && state->setting->kind == SIM_OPTION;
+    }
+    struct setting_state *serial = plight_core(unit, CORE_SERIAL);
+    serial->amount = sim_serial_number(unit) + SERIAL_STEP;
+    serial->on = true;
+    life_replace(unit);
 }
 
 static void set_bitrate(struct sim_unit *unit, const struct sim_setting *setting, bool on)
@@ -44,6 +60,7 @@ static void reseed(struct sim_unit *unit, const struct sim_setting *setting, boo
 static const struct sim_setting core_settings[CORE_SETTING_COUNT + 1] = {
     [CORE_UNPLUG] = {"unplug", "Bus cable pulled", SIM_FAULT},
     [CORE_POWER_CYCLE] = {"power-cycle", "Power off and on", SIM_EVENT, power_cycle},
+    [CORE_SPARE] = {"spare", "Is swapped for a spare with factory settings", SIM_EVENT, swap},
     [CORE_HANG] = {"hang", "Hangs until a power cycle", SIM_FAULT},
     [CORE_REFUSE_WRITE] = {"refuse-write", "Refuses the Nth write", SIM_FAULT, .preset = 1},
     [CORE_IGNORE_WRITE] = {"ignore-write", "Confirms the Nth write but ignores it", SIM_FAULT,

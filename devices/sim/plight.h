@@ -9,6 +9,7 @@
 enum core_setting {
     CORE_UNPLUG,
     CORE_POWER_CYCLE,
+    CORE_SPARE,
     CORE_HANG,
     CORE_REFUSE_WRITE,
     CORE_IGNORE_WRITE,
