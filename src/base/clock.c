@@ -43,6 +43,11 @@ int64_t clock_now_ns(void)
     return offset_ns() + read_ns(CLOCK_MONOTONIC);
 }
 
+int64_t clock_coarse_ns(void)
+{
+    return offset_ns() + read_ns(CLOCK_MONOTONIC_COARSE);
+}
+
 int64_t clock_after_ms(int64_t duration_ms)
 {
     return clock_now_ns() + duration_ms * NS_PER_MS;

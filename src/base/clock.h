@@ -16,6 +16,8 @@
 #define CLOCK_NEVER INT64_MAX
 
 int64_t clock_now_ns(void);
+/* Cheaper, and up to some milliseconds behind. */
+int64_t clock_coarse_ns(void);
 int64_t clock_after_ms(int64_t duration_ms);
 /* Brings a CLOCK_REALTIME stamp of the recent past, such as the kernel's, onto this clock. */
 int64_t clock_from_realtime(struct timespec stamp);

@@ -332,28 +332,43 @@ struct number_text number_format_fixed(double number, int decimals)
     return result;
 }
 
+/* Moves `count` digits off a number and in front of `end`; with `all`, the rest too. */
+static char *put_digits(char *end, uint64_t *number, int count, bool all)
+{
+    for (; count >= 2 || (all && *number >= 10); count -= 2) {
+        unsigned pair = (unsigned)(*number % 100);
+
+        *number /= 100;
+        *--end = (char)('0' + pair % 10);
+        *--end = (char)('0' + pair / 10);
+    }
+    if (count > 0 || (all && *number > 0)) {
+        *--end = (char)('0' + *number % 10);
+        *number /= 10;
+    }
+    return end;
+}
+
 struct number_text number_format_scaled(bool negative, uint64_t magnitude, int decimals)
 {
     struct number_text result;
-    char reversed[sizeof result.text];
-    size_t length = 0;
+    /* The digits end in the middle, so that one copy of a fixed size takes them. */
+    char digits[2 * sizeof result.text] = "";
+    char *start = digits + sizeof result.text;
 
     if (decimals > MOST_DECIMALS || decimals < -MOST_DECIMALS)
         return number_format((negative ? -1.0 : 1.0) * (double)magnitude / pow(10, decimals));
     negative = negative && magnitude > 0;
     for (; decimals < 0 && magnitude > 0; decimals++)
-        reversed[length++] = '0';
-    for (int place = 0; magnitude > 0 || place <= decimals || length == 0; place++) {
-        if (place > 0 && place == decimals)
-            reversed[length++] = '.';
-        reversed[length++] = (char)('0' + magnitude % 10);
-        magnitude /= 10;
+        *--start = '0';
+    if (decimals > 0) {
+        start = put_digits(start, &magnitude, decimals, false);
+        *--start = '.';
     }
+    start = put_digits(start, &magnitude, 1, true);
     if (negative)
-        reversed[length++] = '-';
-    for (size_t i = 0; i < length; i++)
-        result.text[i] = reversed[length - 1 - i];
-    result.text[length] = '\0';
+        *--start = '-';
+    memcpy(result.text, start, sizeof result.text);
     return result;
 }
 

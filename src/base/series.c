@@ -200,12 +200,18 @@ static bool locate(const struct series *series, int64_t time_ns, unsigned *level
     return false;
 }
 
+static int64_t entry_end_ns(const struct series *series, unsigned level, uint64_t entry)
+{
+    if (level == 0)
+        return series->points[entry % series->point_capacity].time_ns;
+    return series->summaries[level - 1][entry % SUMMARIES_PER_LEVEL].last_ns;
+}
+
 /* The coarsest kept entry that begins at a sample and ends before `end_ns`, or else the finest. */
 static struct series_summary take_entry(const struct series *series, uint64_t *sample,
                                         int64_t end_ns)
 {
-    struct series_summary taken = {0};
-    uint64_t next = *sample + 1;
+    unsigned taken = LEVELS + 1;
 
     for (unsigned level = 0; level <= LEVELS; level++) {
         uint64_t entry = *sample >> level_bits(level);
@@ -214,15 +220,18 @@ static struct series_summary take_entry(const struct series *series, uint64_t *s
             break;
         if (entry < oldest_entry(series, level))
             continue;
-
-        struct series_summary summary = entry_at(series, level, entry);
-        if (!is_empty(&taken) && summary.last_ns >= end_ns)
+        if (taken <= LEVELS && entry_end_ns(series, level, entry) >= end_ns)
             break;
-        taken = summary;
-        next = (entry + 1) << level_bits(level);
+        taken = level;
     }
-    *sample = next;
-    return taken;
+    if (taken > LEVELS) {
+        (*sample)++;
+        return (struct series_summary){0};
+    }
+
+    uint64_t entry = *sample >> level_bits(taken);
+    *sample = (entry + 1) << level_bits(taken);
+    return entry_at(series, taken, entry);
 }
 
 static uint64_t first_sample_from(const struct series *series, int64_t from_ns)

@@ -276,6 +276,16 @@ static void recode_line(struct textfile *file, struct text_line *line)
     line->text[line->length] = '\0';
 }
 
+/* Whether eight bytes all lie above CR and below 80h. A lower one borrows, which sets a top bit. */
+static bool is_plain_word(const uint8_t *text)
+{
+    const uint64_t ones = UINT64_MAX / UINT8_MAX;
+    uint64_t word;
+
+    memcpy(&word, text, sizeof word);
+    return ((word | (word - ones * ('\r' + 1))) & ones * 0x80) == 0;
+}
+
 /* Extends `length` to the line's ending. False if the window ends first. */
 static bool find_line_end(struct textfile *file, size_t *length, bool *plain)
 {
@@ -289,6 +299,8 @@ static bool find_line_end(struct textfile *file, size_t *length, bool *plain)
     size_t at = *length;
 
     for (;; at++) {
+        while (at + sizeof(uint64_t) <= available && is_plain_word(text + at))
+            at += sizeof(uint64_t);
         /* The window's final NUL stops this. */
         while (text[at] > '\r' && text[at] < 0x80)
             at++;

@@ -158,7 +158,8 @@ void live_deliver(struct device *device, int64_t time_ns)
 void device_publish(struct device *device, int64_t time_ns, const struct param *const *params,
                     const struct value *values, size_t count)
 {
-    int64_t now_ns = clock_now_ns();
+    /* Only a read must know exactly whether it was overtaken, and a passive link has none. */
+    int64_t now_ns = device->bus->passive ? clock_coarse_ns() : clock_now_ns();
 
     device_lock(device);
     device_change_presence(device, PRESENCE_ANSWERING);

@@ -41,7 +41,7 @@ static struct series_summary vetted(const struct chart_trace *trace, struct seri
 struct series_summary chart_summary(const struct chart_trace *trace, int64_t from_ns, int64_t to_ns)
 {
     enum {
-        PARTS = 16
+        PARTS = 8
     };
     struct series_summary parts[PARTS];
     struct series_summary total = {0};
@@ -52,8 +52,9 @@ struct series_summary chart_summary(const struct chart_trace *trace, int64_t fro
         to_ns = trace->until_ns;
     if (from_ns >= to_ns)
         return total;
-    series_columns(trace->series, from_ns, to_ns, parts, PARTS);
-    for (size_t i = 0; i < PARTS; i++) {
+    size_t count = trace->since_ns != 0 || trace->until_ns != 0 ? PARTS : 1;
+    series_columns(trace->series, from_ns, to_ns, parts, count);
+    for (size_t i = 0; i < count; i++) {
         struct series_summary part = vetted(trace, parts[i]);
 
         series_summary_merge(&total, &part);

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/file.h"
 #include "base/limits.h"
@@ -213,10 +214,20 @@ static char *find_include(const char *from, const char *name)
     return path;
 }
 
+/* The same for every name of a file; NULL if there is none. The caller frees it. */
+static char *identity_of(const char *path)
+{
+    struct stat file;
+
+    if (stat(path, &file) != 0)
+        return NULL;
+    return string_printf("%jx:%jx", (uintmax_t)file.st_dev, (uintmax_t)file.st_ino);
+}
+
 static void add_include(struct draft *draft, const char *name, struct origin origin, size_t line)
 {
     char *path = find_include(origin.path, name);
-    char *identity = path ? realpath(path, NULL) : NULL;
+    char *identity = path ? identity_of(path) : NULL;
     const bool *finished = identity ? map_get_text(&draft->files, identity) : NULL;
     struct buffer content = {0};
     struct error error = {0};
@@ -264,7 +275,7 @@ static void add_file(struct draft *draft, const char *path, const void *data, si
 {
     struct origin origin = {.path = arena_string(draft->arena, path), .depth = depth};
     bool *finished = arena_alloc(draft->arena, 1, sizeof(*finished));
-    char *identity = realpath(path, NULL);
+    char *identity = identity_of(path);
     struct error error;
     struct ini ini;
 

@@ -75,10 +75,36 @@ static enum status parse_number(enum value_type type, const char *text, struct v
     return value_parse(type, text, value, error);
 }
 
+/* Nearly all of a file's numbers are small and plain, and need none of the care below. */
+static bool parse_plain(enum value_type type, const char *text, struct value *value)
+{
+    bool hexadecimal = text[0] == '0' && text[1] == 'x';
+    const char *digits = hexadecimal ? text + 2 : text;
+    unsigned base = hexadecimal ? 16 : 10;
+    uint64_t number = 0;
+
+    if (!type_is_integer(type) || type == TYPE_BOOL || !*digits ||
+        (*digits == '0' && digits[1] && !hexadecimal))
+        return false;
+    for (; *digits; digits++) {
+        unsigned digit = (unsigned)text_hex_digit(*digits);
+
+        if (digit >= base || number > UINT32_MAX)
+            return false;
+        number = number * base + digit;
+    }
+    if (number >> (8 * type_size(type) - 1) != 0)
+        return false;
+    *value = value_from_bits(type, number);
+    return true;
+}
+
 enum status eds_value_parse(enum value_type type, const char *text, struct value *value,
                             bool *adds_node_id, struct error *error)
 {
     *adds_node_id = false;
+    if (parse_plain(type, text, value))
+        return STATUS_OK;
     if (type == TYPE_STRING) {
         *value = value_from_bytes(type, text, strlen(text));
         return STATUS_OK;

@@ -102,11 +102,11 @@ static struct axis across_axis(const struct chart *chart, int columns)
     return chart_axis(chart, chart_across(chart), columns / COLUMNS_PER_TICK);
 }
 
-static void draw_trace(const struct chart *chart, size_t index, struct canvas *canvas)
+static void draw_trace(const struct chart *chart, size_t index, struct axis up,
+                       struct canvas *canvas)
 {
     const struct chart_trace *trace = &chart->traces[index];
-    struct pen pen = {canvas, .up = up_axis(chart, index, canvas->area.height),
-                      .style = style_of_trace(index)};
+    struct pen pen = {canvas, .up = up, .style = style_of_trace(index)};
 
     if (chart->layout == PLOT_XY) {
         pen.across = across_axis(chart, canvas->area.width);
@@ -216,9 +216,10 @@ static void draw_lane(const struct drawing *drawing, const struct lane *lane, st
     canvas_begin(&canvas, area);
     for (size_t i = 0; i < lane->count; i++) {
         if (lane->traces[i] != front && is_drawn(chart, lane->traces[i]))
-            draw_trace(chart, lane->traces[i], &canvas);
+            draw_trace(chart, lane->traces[i], up_axis(chart, lane->traces[i], area.height),
+                       &canvas);
     }
-    draw_trace(chart, front, &canvas);
+    draw_trace(chart, front, axis, &canvas);
     canvas_end(&canvas);
 }
 
