@@ -13,6 +13,7 @@ enum {
     LOOK_EVERY_MS = 20,
     PRINT_EVERY_MS = 200,
     CONFIRMATION_MS = 200, /* for the first PDO or heartbeat after a command */
+    RIVAL_SYNC_MS = 250,   /* to hear whether another master sends one */
     HEARTBEAT_MS = 1500,
     BOOT_MS = 5000,
     LONGEST_RUN_S = 1000000000,
@@ -158,6 +159,8 @@ static enum status start_cycles(struct session *session, struct error *error)
     struct node_cycle guarding = {.service = NODE_GUARDING, .target = session->node_id};
     struct node_cycle sync = {.service = NODE_SYNC, .target = COB_SYNC};
 
+    if (session->sync_ms && job_sleep_ms(job, RIVAL_SYNC_MS, error) != STATUS_OK)
+        return error->status;
     if ((session->sync_ms || session->rtr_ms) && session->node_id != NODE_ID_ALL &&
         (identify(session, error) != STATUS_OK ||
          pdo_survey_read(&session->survey, session->device, job, error) != STATUS_OK))

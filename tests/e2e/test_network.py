@@ -101,3 +101,17 @@ def test_the_screen_sends_sync_on_request_and_objects_to_ending_it(fieldtop):
         screen.type("Send SYNC").press("Enter").wait("how many ms").press("Enter")
         screen.wait("SYNC on 080h").press("y").wait("281#00200000", "SYNC every")
         screen.press("q").wait("The SYNC on sim ends").press("y").wait_exit()
+
+
+def test_a_node_that_boots_later_appears_on_the_screen(fieldtop):
+    simulator = fieldtop.simulate("hbm-t12@110", "twk-t-series@1+hang")
+    with Screen(fieldtop, "-l", simulator.link) as screen:
+        screen.wait("110 HBM T12")
+        simulator.inject(1, "power-cycle")
+        screen.wait("1 TWK")
+
+
+def test_the_link_can_be_closed_under_the_pdo_view(fieldtop):
+    with Screen(fieldtop, "-l", "sim:hbm-t12@110+started") as screen:
+        screen.wait("7 PDO").press("7").wait("1EE#").command("Disconnect")
+        screen.wait_gone("1EE#").wait_gone("HBM T12").press("^C")

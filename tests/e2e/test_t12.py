@@ -125,7 +125,6 @@ def test_a_reply_for_another_object_is_not_taken(run, t12):
 
 
 def test_pdos_are_decoded_signed_and_a_short_one_invents_nothing(fieldtop, bus):
-    
     watch = fieldtop.start("watch", "-l", bus.link, "-a", 110, "torque", "speed", "--duration", 60)
     assert "torque" in watch.stdout.readline()
 
