@@ -4,6 +4,7 @@
 
 #include "canopen/protocol.h"
 #include "device/private.h"
+#include "profile/expr.h"
 
 struct symptom {
     enum severity severity;
@@ -128,7 +129,7 @@ static void consider(struct device_state *state, int *best_detail, struct sympto
     }
 }
 
-void health_summarise(const struct device *device, struct device_state *state)
+void health_summarise(struct device *device, struct device_state *state)
 {
     enum {
         SUMMARY_BIT,
@@ -137,6 +138,7 @@ void health_summarise(const struct device *device, struct device_state *state)
         EMERGENCY,
         FAULT_CODE
     };
+    struct value_source cache = source_of_cache(device);
     int detail = EMERGENCY;
 
     state->health = device->emergency.severity;
@@ -149,7 +151,8 @@ void health_summarise(const struct device *device, struct device_state *state)
         if (slot->health_bits == 0 || slot->state == READING_STALE)
             continue;
         if (holds_code(param)) {
-            consider(state, &detail, code_symptom(param, slot->health_bits), FAULT_CODE);
+            if (!param_has_gone(param, &cache))
+                consider(state, &detail, code_symptom(param, slot->health_bits), FAULT_CODE);
             continue;
         }
         for (size_t k = 0; k < param->bits->count; k++) {

@@ -188,7 +188,7 @@ struct value_source source_of_cache(struct device *device);
 /* health.c: with the lock held */
 bool param_tells_health(const struct param *param);
 void health_note(struct device *device, struct slot *slot);
-void health_summarise(const struct device *device, struct device_state *state);
+void health_summarise(struct device *device, struct device_state *state);
 
 /* live.c: with the lock held */
 void live_deliver(struct device *device, int64_t time_ns);

@@ -226,6 +226,7 @@ void examine_bus(struct examination *exam, const struct error *failure)
 {
     struct bus *bus = device_bus(exam->device);
     struct line *line = bus_line(bus);
+    bool shared = line && !link_is_passive(bus_link(bus)) && line_has_other_master(line);
     struct bus_tally now = bus_tally_of(exam->device);
     struct link_status link;
 
@@ -234,15 +235,15 @@ void examine_bus(struct examination *exam, const struct error *failure)
         add(exam, SEVERITY_FAULT, "The link is down", NULL,
             "Check the adapter and its cable. fieldtop reconnects by itself.")
             ->detail = arena_string(&exam->findings->arena, link.problem);
-    if (line && line_has_other_master(line))
-        add(exam, SEVERITY_WARNING, "Another master is using this line",
+    if (shared)
+        add(exam, SEVERITY_FAULT, "Another master is using this line",
             "A serial line has one master, so fieldtop only listens.",
             "Watch its traffic, or stop it. fieldtop speaks once the line has gone quiet.");
     if (!line) {
         examine_controller(exam, &link, now.error_frames - exam->request->since.error_frames);
         examine_node(exam);
     }
-    if (failure && link.up)
+    if (failure && link.up && !shared)
         add(exam, SEVERITY_FAULT, "No answer", NULL,
             "Check its supply and its bus cable, then its address and bit rate.")
             ->detail = arena_string(&exam->findings->arena, failure->message);

@@ -5,6 +5,7 @@
 
 #include "canopen/protocol.h"
 #include "jobs/diagnose_parts.h"
+#include "profile/expr.h"
 
 enum {
     HISTORY_CHUNK = 8, /* a history is read until this many entries in a row are empty */
@@ -46,6 +47,14 @@ static bool is_listed(const struct findings *findings, const struct finding *las
     return false;
 }
 
+static bool is_past(struct examination *exam, const struct param *param)
+{
+    struct device_source storage;
+
+    return param->fault_list == FAULT_LIST_HISTORY ||
+           param_has_gone(param, device_source(&storage, exam->device, exam->job, SOURCE_CACHED));
+}
+
 /* Files the newest finding under the value that it came from. */
 static void file_finding(struct examination *exam, struct finding *finding,
                          const struct read_item *item)
@@ -53,7 +62,7 @@ static void file_finding(struct examination *exam, struct finding *finding,
     finding->source = findings_name_param(exam->findings, item->param, exam->language);
     finding->query =
         arena_printf(&exam->findings->arena, "%s=0x%" PRIX64, item->param->name, item->value.bits);
-    if (item->param->fault_list == FAULT_LIST_HISTORY) {
+    if (is_past(exam, item->param)) {
         finding->section = SECTION_HISTORY;
         return;
     }

@@ -1,5 +1,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "link/line_state.h"
@@ -44,6 +45,11 @@ static void hear_stray(void *context, const struct telegram *telegram)
             &line->stations[telegram->data[rules->address_at] & rules->address_mask];
         if (station->owed > 0) {
             station->owed--;
+            station->counters.late_replies++;
+        } else if (telegram->size == line->last_reply_size &&
+                   memcmp(telegram->data, line->last_reply, telegram->size) == 0) {
+            /* A master would have had to ask for it, so this is a second device at the address. */
+            line->last_reply_size = 0;
             station->counters.late_replies++;
         } else {
             station->counters.overheard++;

@@ -42,7 +42,8 @@ static void keep_reply(struct attempt *attempt, size_t start, size_t length)
     struct intake *intake = &attempt->line->intake;
     intake_sort_out(intake, start, true);
     memcpy(attempt->exchange->reply, intake->data, length);
-    attempt->exchange->reply_size = length;
+    memcpy(attempt->line->last_reply, intake->data, length);
+    attempt->exchange->reply_size = attempt->line->last_reply_size = length;
     intake_accept(intake, length);
     attempt->replies++;
 }

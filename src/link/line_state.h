@@ -43,6 +43,8 @@ struct line {
     bool closing;
     enum echo echo;
     int64_t last_reply_ns;
+    uint8_t last_reply[FRAMING_MOST_BYTES]; /* until a repeat of it has been overheard */
+    size_t last_reply_size;
     struct station stations[LINE_ADDRESSES];
 };
 

@@ -88,6 +88,7 @@ static void read_references(struct draft *draft, const struct draft_section *sec
 
     model.formula = draft_expr(draft, draft_entry(section, "formula"), NULL);
     model.writable_when = draft_expr(draft, draft_entry(section, "writable_when"), NULL);
+    model.active_when = draft_expr(draft, draft_entry(section, "active_when"), NULL);
     model.unit_from = read_follows(draft, draft_entry(section, "unit"));
     model.decimals_from = read_follows(draft, draft_entry(section, "decimals"));
     model.gate = draft_reference(draft, draft_entry(section, "gate"), "gate");
@@ -99,6 +100,7 @@ static void read_references(struct draft *draft, const struct draft_section *sec
         param->formula = model.formula;
         param->when = read_when(draft, section, param->element);
         param->writable_when = model.writable_when;
+        param->active_when = model.active_when;
         param->unit_from = model.unit_from;
         param->decimals_from = model.decimals_from;
         param->gate = model.gate;

@@ -18,6 +18,9 @@ enum status expr_evaluate(const struct expr *expr, const struct value_source *so
 enum status expr_holds(const struct expr *expr, const struct value_source *source, bool *holds,
                        struct error *error);
 
+/* Whether an entry of an active fault list is known to be over, by its `active_when`. */
+bool param_has_gone(const struct param *param, const struct value_source *source);
+
 /* Adds `text` with each ${expression} filled in; a lone parameter is shown with its unit. */
 void expr_expand(const char *text, const struct profile *profile, const struct value_source *source,
                  enum language language, struct buffer *out);

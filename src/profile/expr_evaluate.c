@@ -265,3 +265,12 @@ void expr_expand(const char *text, const struct profile *profile, const struct v
     buffer_add_text(out, text);
     arena_free(&arena);
 }
+
+bool param_has_gone(const struct param *param, const struct value_source *source)
+{
+    struct error unknown;
+    bool stands = true;
+
+    return param->active_when &&
+           expr_holds(param->active_when, source, &stands, &unknown) == STATUS_OK && !stands;
+}

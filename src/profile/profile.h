@@ -212,6 +212,7 @@ struct param {
 
     enum fault_list fault_list;
     const struct param *fault_value; /* the detail that goes with this fault code */
+    const struct expr *active_when;  /* while this is false, an active list holds only history */
 };
 
 /* A transmit PDO whose layout the device does not publish. */
