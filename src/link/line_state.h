@@ -34,6 +34,8 @@ struct line {
     bool has_listened;      /* since then */
     unsigned suspicion;     /* that someone else is talking, in bytes of noise */
     int64_t last_suspicion_ns;
+    uint8_t last_reply[FRAMING_MOST_BYTES]; /* until a repeat of it has been overheard */
+    size_t last_reply_size;
 
     pthread_mutex_t mutex; /* for the rest */
     pthread_cond_t changed;
@@ -43,8 +45,6 @@ struct line {
     bool closing;
     enum echo echo;
     int64_t last_reply_ns;
-    uint8_t last_reply[FRAMING_MOST_BYTES]; /* until a repeat of it has been overheard */
-    size_t last_reply_size;
     struct station stations[LINE_ADDRESSES];
 };
 
