@@ -5,6 +5,16 @@
 
 #include "jobs/diagnose_parts.h"
 
+enum {
+    TRIES_AT_FIRST = 3,
+    TRIES_ONCE_HEARD = 6,
+};
+
+bool examination_tries_again(const struct examination *exam, enum status status, int tries)
+{
+    return status == STATUS_TIMEOUT && tries < (exam->readable ? TRIES_ONCE_HEARD : TRIES_AT_FIRST);
+}
+
 bool examination_may_read(const struct examination *exam, const struct param *param)
 {
     return !param->primary && !param->disturbs && param->access != ACCESS_WO &&
@@ -16,14 +26,14 @@ enum status examination_read(struct examination *exam, struct read_item *items, 
 {
     enum status status = device_read_many(exam->device, exam->job, items, count, error);
 
-    if (status == STATUS_TIMEOUT) {
+    for (int tries = 1; examination_tries_again(exam, status, tries); tries++) {
         read_items_clear(items, count);
         for (size_t i = 0; i < count; i++)
             items[i] = (struct read_item){.param = items[i].param};
         status = device_read_many(exam->device, exam->job, items, count, error);
     }
-    for (size_t i = 0; status == STATUS_OK && i < count && !exam->readable; i++) {
-        if (items[i].status == STATUS_OK && type_is_number(items[i].param->type))
+    for (size_t i = 0; status == STATUS_OK && i < count; i++) {
+        if (items[i].status == STATUS_OK)
             exam->readable = items[i].param;
     }
     return status;

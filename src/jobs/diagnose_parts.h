@@ -11,11 +11,13 @@ struct examination {
     enum language language;
     struct diagnosis *diagnosis;
     struct findings *findings;    /* the diagnosis's */
-    const struct param *readable; /* something that the device has answered; NULL until then */
+    const struct param *readable; /* what the device last answered; NULL until then */
     size_t health_read;           /* status words and fault codes */
 };
 
-/* As device_read_many(), but one silence is not yet the end. */
+/* A device that misses some requests must not be taken for one that is gone. */
+bool examination_tries_again(const struct examination *exam, enum status status, int tries);
+/* As device_read_many(), with those tries. */
 enum status examination_read(struct examination *exam, struct read_item *items, size_t count,
                              struct error *error);
 /* Whether looking may read it on this bus. */

@@ -2,21 +2,31 @@
 #include "jobs/diagnose_parts.h"
 #include "profile/expr.h"
 
+struct rule_source {
+    const struct examination *exam;
+    struct device_source device;
+};
+
 static enum status get_harmlessly(void *context, const struct param *param, struct value *value,
                                   struct error *error)
 {
-    const struct value_source *device = context;
+    const struct rule_source *source = context;
+    const struct value_source *device = &source->device.source;
+    enum status status;
+    int tries = 0;
 
     if (param->disturbs)
         return error_set(error, STATUS_INVALID, "reading %s has an effect", param->name);
 
-    enum status status = device->get(device->context, param, value, error);
-    return status == STATUS_TIMEOUT ? device->get(device->context, param, value, error) : status;
+    do
+        status = device->get(device->context, param, value, error);
+    while (examination_tries_again(source->exam, status, ++tries));
+    return status;
 }
 
 static bool get_variable(void *context, const char *name, struct operand *operand)
 {
-    const struct value_source *device = context;
+    const struct value_source *device = &((struct rule_source *)context)->device.source;
 
     return device->variable(device->context, name, operand);
 }
@@ -50,12 +60,12 @@ enum status examine_rules(struct examination *exam, struct error *error)
 {
     const struct profile *profile = device_profile(exam->device);
     bool passive = link_is_passive(bus_link(device_bus(exam->device)));
-    struct device_source storage;
+    struct rule_source storage = {.exam = exam};
     struct buffer unchecked = {0};
 
-    device_source(&storage, exam->device, exam->job, SOURCE_CACHED);
+    device_source(&storage.device, exam->device, exam->job, SOURCE_CACHED);
 
-    const struct value_source source = {get_harmlessly, get_variable, &storage.source};
+    const struct value_source source = {get_harmlessly, get_variable, &storage};
     for (size_t i = 0; i < profile->rule_count; i++) {
         const struct rule *rule = &profile->rules[i];
         bool holds = false;
