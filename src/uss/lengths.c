@@ -19,7 +19,7 @@ static enum status send_zeros(const struct uss_channel *channel, size_t word_cou
 
 /* Finds a length that the drive answers, and its answer once any old reply has been cleared. */
 static enum status find_idle_reply(const struct uss_channel *channel, struct uss_telegram *reply,
-                                   struct error *error)
+                                   size_t *asked_words, struct error *error)
 {
     enum status status = STATUS_TIMEOUT;
     size_t word_count = 0;
@@ -39,6 +39,7 @@ static enum status find_idle_reply(const struct uss_channel *channel, struct uss
             status = send_zeros(channel, word_count, true, reply, error);
         }
     }
+    *asked_words = word_count;
     return status;
 }
 
@@ -105,9 +106,10 @@ enum status uss_detect_lengths(const struct uss_channel *channel, struct uss_len
                                struct error *error)
 {
     struct uss_telegram idle;
-    if (find_idle_reply(channel, &idle, error) != STATUS_OK)
+    size_t asked_words;
+    if (find_idle_reply(channel, &idle, &asked_words, error) != STATUS_OK)
         return error->status;
-    /* An idle parameter channel is all zeros, and a status word never is. */
+    /* An idle parameter channel is all zeros, and a status word is not, once it is wired. */
     size_t zeros = 0;
     while (zeros < idle.word_count && idle.words[zeros] == 0)
         zeros++;
@@ -125,6 +127,8 @@ enum status uss_detect_lengths(const struct uss_channel *channel, struct uss_len
     enum status status = STATUS_TIMEOUT;
     if (zeros < PKW_SHORT_WORDS)
         status = ask_drive(channel, PKW_SHORT_WORDS + rest, lengths, error);
+    else if (rest == 0 && zeros != asked_words) /* variable too, with nothing wired */
+        status = ask_drive(channel, zeros + PKW_ADDRESS_WORDS, lengths, error);
     if (status == STATUS_TIMEOUT && idle.word_count >= PKW_SHORT_WORDS &&
         zeros >= PKW_ADDRESS_WORDS)
         status = ask_drive(channel, idle.word_count, lengths, error);
