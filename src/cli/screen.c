@@ -15,6 +15,8 @@ static enum status check(struct cli *cli, const struct screen_request *request, 
     }
     if (cli_flag(cli, "address") && request->link_count == 0)
         return error_set(error, STATUS_INVALID, "--address needs a --link");
+    if (request->profile && !cli_flag(cli, "address"))
+        return error_set(error, STATUS_INVALID, "--profile needs an --address");
     if (cli_flag(cli, "device"))
         return error_set(error, STATUS_INVALID, "the screen shows all devices: leave out --device");
     if (!isatty(STDIN_FILENO) || !isatty(STDOUT_FILENO))

@@ -55,6 +55,9 @@ def test_a_machine_file_is_saved_and_opened_again(fieldtop):
     with Screen(fieldtop, "-l", "sim:hbm-t12@110,twk-t-series@1") as screen:
         screen.wait("1 TWK").click("110 HBM").wait(TORQUE)
         choose(screen, "d", "rename").type("Shaft Ä").press("Enter").wait("110 Shaft Ä")
+        choose(screen, "d", "another profile").type("cia301.ini").press("Enter")
+        screen.wait("Shaft Ä · CANopen device")
+        choose(screen, "d", "another profile").type("hbm-t12").press("Enter").wait(TORQUE)
         screen.press("M", "Enter").wait("fieldtop -m bench.ini")
     assert fieldtop("get", "-m", "bench.ini", "-d", "Shaft Ä", "--raw", "2084:00").out == "5060\n"
     with Screen(fieldtop, "-m", "bench.ini") as screen:

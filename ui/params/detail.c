@@ -21,6 +21,11 @@ enum style param_describe_value(const struct param_source *source, const struct 
         buffer_add_text(out, param->access == ACCESS_WO ? "write-only" : "r reads it");
         return STYLE_DIM;
     }
+    if (param->role == ROLE_COMMAND && param->enumeration && reading->state == READING_FRESH &&
+        !enumeration_find_value(param->enumeration, &reading->value)) {
+        buffer_add_text(out, "command");
+        return STYLE_DIM;
+    }
     return reading_format(param, reading, screen_language(source->screen), DISPLAY_FULL, out);
 }
 

@@ -115,11 +115,11 @@ static bool passes_search(const struct param *param, const char *words, struct b
     return search_matches(words, buffer_text(scratch));
 }
 
+/* A profile keeps each group's name once. */
 static size_t group_rank(const struct profile *profile, const char *group)
 {
     size_t rank = 0;
-    while (rank < profile->group_count && profile->groups[rank] != group &&
-           !text_equal_fold(profile->groups[rank], group))
+    while (rank < profile->group_count && profile->groups[rank] != group)
         rank++;
     return rank;
 }

@@ -1,5 +1,7 @@
 #include "ui/connections.h"
 
+#include <string.h>
+
 #include <stdlib.h>
 
 #include "base/clock.h"
@@ -165,8 +167,13 @@ static enum status add(void *context, struct job *job, struct error *error)
     if (errand->profile &&
         catalog_get(bench_catalog(bench), errand->profile, &profile, error) != STATUS_OK)
         return error->status;
-    return bench_add_device(bench, job, errand->bus, errand->address, profile, &errand->device,
-                            error);
+    struct device *before = bench_find_device(bench, errand->bus, errand->address);
+    if (bench_add_device(bench, job, errand->bus, errand->address, profile, &errand->device,
+                         error) != STATUS_OK)
+        return error->status;
+    if (before && strcmp(device_name(before), device_profile(before)->name) != 0)
+        device_set_name(errand->device, device_name(before));
+    return STATUS_OK;
 }
 
 static void added(void *context, const struct error *outcome)
@@ -328,7 +335,7 @@ static void tick(struct view *view)
             connection->task =
                 task_start(view->screen, &(struct task_spec){"Disconnecting", 0, close_link,
                                                              link_closed, connection});
-        else if (!link_is_passive(bus_link(connection->bus)))
+        else if (connection->spec.kind != LINK_REPLAY)
             look_for_newcomer(connection);
     }
 }
