@@ -8,7 +8,7 @@
 #include "device/live.h"
 
 enum {
-    SELECTED_POLL_MS = 100,
+    SELECTED_POLL_MS = 200,
     OTHER_POLL_MS = 500,
     HEALTH_POLL_MS = 1000,
     GUESSED_SIGNALS = 4,

@@ -12,10 +12,12 @@ PEER_READS = 2000
 DELAY_MS = 2
 TIMING = f"+wire-timing+delay-ms={DELAY_MS}"
 CAN_BITRATE = 125000
-BAUD = 115200
+MODBUS_BAUD = 19200  # both are the G120's factory settings
+USS_BAUD = 38400
 CHARACTER_BITS = 11
-MODBUS_SILENCE_S = 0.00175  # between frames, above 19,200 baud
-USS_PAUSE_S = 2 * CHARACTER_BITS / BAUD
+MODBUS_PAUSE = 3.5  # characters before a request
+USS_PAUSE = 2
+MODBUS = f"modbus:pty,{MODBUS_BAUD}"
 G120 = ["-a", 17, "-p", "sinamics-g120"]
 
 
@@ -65,42 +67,42 @@ def can_needs_s(tap):
     return bits / CAN_BITRATE + len(replies) * DELAY_MS / 1000
 
 
-def serial_needs_s(pause_s):
+def serial_needs_s(baud, pause):
     def needs_s(tap):
-        characters = sum(map(len, tap.chunks)) + len(tap.replies)
-        return characters * CHARACTER_BITS / BAUD + tap.exchanges * (DELAY_MS / 1000 + pause_s)
+        characters = sum(map(len, tap.chunks)) + len(tap.replies) + tap.exchanges * pause
+        return characters * CHARACTER_BITS / baud + tap.exchanges * DELAY_MS / 1000
     return needs_s
 
 
-def timed_backup_s(fieldtop, link, device, arguments):
+def timed_backup_s(fieldtop, link, device, arguments, rounds=1):
     simulator = fieldtop.simulate(device + TIMING, link=link)
     return cost(fieldtop, "backup", "-l", simulator.link, *arguments, "-o", "backup.ini",
-                "--force").wall_s
+                "--force", rounds=rounds).wall_s
 
 
 def backup(fieldtop):
     """on a wire with real timing, whole process"""
-    for name, link, device, arguments, needs_s in [
-        ("MP60, CAN", f"slcan:pty,{CAN_BITRATE}", "hbm-mp60@3", ["-a", 3, "-p", "hbm-mp60"],
-         can_needs_s),
-        ("G120, Modbus", f"modbus:pty,{BAUD}", "sinamics-g120@17", G120,
-         serial_needs_s(MODBUS_SILENCE_S)),
-        ("G120, USS", f"uss:pty,{BAUD}", "sinamics-g120@17", G120, serial_needs_s(USS_PAUSE_S)),
+    for name, link, device, arguments, needs_s, rounds in [
+        ("MP60, CAN at 125k", f"slcan:pty,{CAN_BITRATE}", "hbm-mp60@3",
+         ["-a", 3, "-p", "hbm-mp60"], can_needs_s, 3),
+        ("G120, Modbus at 19200", MODBUS, "sinamics-g120@17", G120,
+         serial_needs_s(MODBUS_BAUD, MODBUS_PAUSE), 1),
+        ("G120, USS at 38400", f"uss:pty,{USS_BAUD}", "sinamics-g120@17", G120,
+         serial_needs_s(USS_BAUD, USS_PAUSE), 1),
     ]:
         with TwoWayTap(fieldtop.simulate(device, link=link)) as tap:
             cost(fieldtop, "backup", "-l", tap.link, *arguments, "-o", "backup.ini", "--force")
-        taken_s = timed_backup_s(fieldtop, link, device, arguments)
+        taken_s = timed_backup_s(fieldtop, link, device, arguments, rounds)
         yield fact(name, taken_s, "s")
         yield at_most("  over what the wire needs", taken_s / needs_s(tap), 1.2, "x")
 
 
 def ds47(fieldtop):
     """a G120 backup through data set 47, on that Modbus wire"""
-    link = f"modbus:pty,{BAUD}"
-    batched_s = timed_backup_s(fieldtop, link, "sinamics-g120@17", G120)
-    addresses = re.findall(r"^([pr]\d{4,5}(?:\[\d+\])?) *=",
+    batched_s = timed_backup_s(fieldtop, MODBUS, "sinamics-g120@17", G120)
+    addresses = re.findall(r"^([pr]\d{4,5}(?:\[\d+\])?) = [-\d]",
                            (fieldtop.folder / "backup.ini").read_text(), re.MULTILINE)
-    simulator = fieldtop.simulate("sinamics-g120@17" + TIMING, link=link)
+    simulator = fieldtop.simulate("sinamics-g120@17" + TIMING, link=MODBUS)
     singly_s = cost(fieldtop, "get", "-l", simulator.link, *G120, "--raw", *addresses).wall_s
     yield fact(f"backup of {len(addresses)} values", batched_s, "s")
     yield fact("one value per request", singly_s, "s")

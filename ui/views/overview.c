@@ -10,7 +10,7 @@
 #include "ui/widgets/plot.h"
 
 enum {
-    PLOT_FRAME_MS = 100,
+    PLOT_FRAME_MS = 250,
     LEAST_PLOT_ROWS = 8,
     USUAL_SPAN = 2,
     MOST_LABEL_WIDTH = 32,
