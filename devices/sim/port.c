@@ -60,6 +60,8 @@ static bool await_arrivals(struct port *port, int64_t deadline_ns, struct arriva
                                        deadline_ns, &error);
         if (status != STATUS_OK)
             size = 0;
+        if (status == STATUS_CANCELLED)
+            link_resume(port->link);
         deadline_ns = status == STATUS_LINK ? clock_after_ms(LINK_RETRY_MS) : 0;
     }
     arrivals->size = size;

@@ -141,6 +141,13 @@ void link_interrupt(struct link *link)
     eventfd_write(link->interrupt_fd, 1);
 }
 
+void link_resume(struct link *link)
+{
+    eventfd_t interrupts;
+
+    eventfd_read(link->interrupt_fd, &interrupts);
+}
+
 static void disconnect_one_end(struct link *link)
 {
     eventfd_write(link->stop_fd, 1);

@@ -126,8 +126,9 @@ enum status link_restart(struct link *link, struct error *error);
 enum status link_read(struct link *link, uint8_t *data, size_t capacity, size_t *size,
                       int64_t deadline_ns, struct error *error);
 enum status link_write(struct link *link, const uint8_t *data, size_t size, struct error *error);
-/* For shutting down: a read in progress, and every later one, ends with STATUS_CANCELLED. */
+/* A read in progress, and every later one up to link_resume(), ends with STATUS_CANCELLED. */
 void link_interrupt(struct link *link);
+void link_resume(struct link *link);
 /* Only the protocol knows where a message ends, so it passes each one to the taps and counters. */
 void link_report_telegram(struct link *link, const struct telegram *telegram);
 

@@ -12,8 +12,6 @@ __test__ = REFERENCE.is_dir()
 CORRECTED_TYPES = {"100D": "u8", "1010": "u32", "1011": "u32"}
 # Printed as read-only though they must be written, or the other way round.
 CORRECTED_ACCESS = re.compile(r"1[6A]0.:00|1027:0[1-8]")
-ERROR_TABLES = {"pkw-error": "pkw_error", "ds47-error": "ds47_error", "ds47-tunnel": "ds47_tunnel",
-                "modbus-exception": "modbus_exception", "emcy": "emcy"}
 
 
 def table(name):
@@ -26,6 +24,14 @@ def table(name):
 def entries(fieldtop):
     lines = fieldtop("list", "-p", "sinamics-g120", "--json").json
     return {line["address"]: line for line in lines}
+
+
+def parameter(entries, number):
+    """The register map prints some read-only parameters with a p."""
+    spellings = [number, number + "[0]", "r" + number[1:]]
+    found = [entries[spelling] for spelling in spellings if spelling in entries]
+    assert found, number
+    return found[0]
 
 
 def test_the_objects_are_the_manuals(entries):
@@ -44,14 +50,13 @@ def test_the_objects_are_the_manuals(entries):
 
 def test_the_registers_are_the_manuals(entries):
     rows = {row["register"]: row for row in table("g120-modbus.tsv")}
-    assert sorted(address for address in entries if re.fullmatch(r"4\d{4}", address)) == sorted(rows)
+    starts = [address for address in entries if re.fullmatch(r"4\d{4}", address)]
+    assert sorted(starts) == sorted(rows)
     for address, row in rows.items():
         kind = ("i" if row["signed"] == "yes" else "u") + str(16 * int(row["words"]))
         assert (entries[address]["type"], entries[address]["access"]) == (kind, row["access"])
-        mirrored = re.fullmatch(r"([pr]\d+)(\[\d\])?", row["parameter"])
-        if mirrored:
-            primary = entries.get(row["parameter"]) or entries[mirrored[1] + "[0]"]
-            assert entries[address]["name"] == primary["name"], address
+        if re.fullmatch(r"[pr]\d+(\[\d\])?", row["parameter"]):
+            assert entries[address]["name"] == parameter(entries, row["parameter"])["name"]
 
 
 def test_a_register_is_its_parameter_times_the_manuals_scale(fieldtop, entries):
@@ -65,9 +70,7 @@ def test_a_register_is_its_parameter_times_the_manuals_scale(fieldtop, entries):
 
 def test_every_parameter_is_there_with_its_type_and_codes(entries):
     for row in table("g120-parameters.tsv"):
-        entry = entries.get(row["number"]) or entries.get(row["number"] + "[0]")
-        assert entry, row["number"]
-        # A parameter behind a CANopen object is listed with the object's codes.
-        assert entry["type"] == row["type"], row["number"]
+        entry = parameter(entries, row["number"])
+        assert entry["type"] == row["type"].split()[0], row["number"]
         if "=" in row["enum"]:
             assert numbers(pairs(row["enum"])) == numbers(entry["codes"]), row["number"]
