@@ -6,6 +6,7 @@
 #include <net/if_arp.h>
 #include <pthread.h>
 #include <sched.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -13,6 +14,7 @@
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
+#include <wchar.h>
 
 #include "base/memory.h"
 #include "base/number.h"
@@ -33,6 +35,7 @@ struct quiet_call {
 
 static void make_call(struct quiet_call *call)
 {
+    fwide(stderr, -1); /* or its perror() opens a stream of its own, and overwrites errno */
     errno = 0;
     if (!call->work(call->interface))
         call->failure = errno ? errno : EINVAL;

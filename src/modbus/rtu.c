@@ -1,5 +1,6 @@
 #include "modbus/rtu.h"
 
+#include "base/bigendian.h"
 #include "base/clock.h"
 
 /* Modbus over Serial Line 1.02, sections 2.5.1 and 6.2.2. */
@@ -73,12 +74,15 @@ enum framing rtu_check_either(const uint8_t *data, size_t size, size_t *length)
     enum framing reply = rtu_check_reply(data, size, &reply_length);
     /*
      * A frame with 00 after it is intact too, so both readings can hold. The longer one is right,
-     * unless it is a reply with half a register.
+     * unless it is a reply with half a register, or a request for more than may be read.
      */
-    bool half_register = reply == FRAMING_WHOLE && pdu_is_read(data[1]) &&
-                         !pdu_is_about_bits(data[1]) && data[2] % 2 != 0;
+    bool of_registers =
+        reply == FRAMING_WHOLE && pdu_is_read(data[1]) && !pdu_is_about_bits(data[1]);
+    bool half_register = of_registers && data[2] % 2 != 0;
+    bool too_many = of_registers && request == FRAMING_WHOLE &&
+                    bigendian_get16(data + 4) > PDU_MOST_READ_REGISTERS;
     if (request == FRAMING_WHOLE &&
-        (reply != FRAMING_WHOLE || half_register || *length >= reply_length))
+        (reply != FRAMING_WHOLE || half_register || (*length >= reply_length && !too_many)))
         return request;
     if (reply == FRAMING_NONE || (request == FRAMING_PARTIAL && reply != FRAMING_WHOLE))
         return request;

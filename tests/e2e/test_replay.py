@@ -170,7 +170,7 @@ def test_a_log_is_replaced_only_if_that_is_confirmed(fieldtop):
     assert "being replayed" in fieldtop("trace", "-l", link, "-o", "bus.log", "--yes", code=2).err
 
 
-@pytest.mark.parametrize("make_drive, address", [(ModbusDrive, 17), (UssDrive, 1)])
+@pytest.mark.parametrize("make_drive, address", [(ModbusDrive, 17), (UssDrive, 3)])
 def test_serial_traffic_is_recorded_and_replayed(fieldtop, make_drive, address):
     with make_drive() as drive:
         live = fieldtop("trace", "-l", drive.link, "-a", address, "-p", "sinamics-g120",

@@ -1,5 +1,6 @@
 """Serial CAN adapters: those that acknowledge and those that do not, and pulling their plug."""
 import os
+import signal
 import termios
 
 import pytest
@@ -108,3 +109,17 @@ def test_the_screen_shows_a_link_as_down_until_it_is_back(fieldtop):
         screen.wait("DOWN").wait_gone("100.00 Nm")
         port.symlink_to(fieldtop.simulate("hbm-t12@110+started+constant=200").path)
         screen.wait("200.00 Nm").wait_gone("DOWN")
+
+
+@pytest.mark.parametrize("command, way_out", [
+    (["trace"], signal.SIGINT), (["trace"], signal.SIGQUIT), (["trace"], signal.SIGABRT),
+    ([], signal.SIGTERM), ([], signal.SIGHUP), ([], signal.SIGABRT)])
+def test_every_way_out_puts_the_port_back(fieldtop, command, way_out):
+    with ScriptedBus() as bus:
+        before = termios.tcgetattr(bus.slave)
+        with Screen(fieldtop, *command, "-l", bus.link) as screen:
+            wait_for(lambda: "O" in bus.commands)
+            assert termios.tcgetattr(bus.slave) != before
+            screen.process.send_signal(way_out)
+            screen.wait_exit(None)
+        assert termios.tcgetattr(bus.slave) == before
