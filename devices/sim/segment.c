@@ -128,10 +128,11 @@ enum status segment_inspect(struct segment *segment, const char *device, const c
             continue;
         ++*matches;
         const struct param *param = sim_param(unit, name);
-        if (!param)
-            return error_set(error, STATUS_INVALID, "%s has no parameter \"%s\"", unit->name, name);
+        struct value value;
         life_tick(unit, now_ns);
-        struct value value = sim_value(unit, param);
+        if (!param || sim_read(unit, param, &value) != SIM_OK)
+            return error_set(error, STATUS_INVALID, "%s has no readable parameter \"%s\"",
+                             unit->name, name);
         value_format(&value, out);
         value_clear(&value);
     }

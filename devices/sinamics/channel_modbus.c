@@ -218,10 +218,22 @@ static enum status exchange(struct drive *drive, struct process_data *data, int 
     return STATUS_OK;
 }
 
+static bool watchdog_is_known_off(struct device *device)
+{
+    struct address address = {.space = SPACE_PARAMETER, .number = SINAMICS_WATCHDOG_MS};
+    const struct param *watchdog = profile_find_address(device_profile(device), address);
+    struct reading reading = {0};
+    if (watchdog)
+        device_peek(device, watchdog, &reading);
+    bool off = reading.state == READING_FRESH && value_double(&reading.value) == 0;
+    value_clear(&reading.value);
+    return off;
+}
+
 static bool farewell(struct drive *drive, struct buffer *out)
 {
     struct modbus_drive *modbus = drive->channel_state;
-    if (!atomic_load(&modbus->watchdog_started))
+    if (!atomic_load(&modbus->watchdog_started) || watchdog_is_known_off(drive->device))
         return false;
     buffer_add_text(out, "Process data has started the drive's watchdog. Unless p2040 is 0, the "
                          "drive now trips with fault F01910, which must be acknowledged.");

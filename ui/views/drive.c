@@ -223,12 +223,13 @@ static void ask_limit(struct view *view)
 static const struct binding actions[] = {
     {'T', "Take control", "Check the watchdog, then command the motor", take, can_take,
      BINDING_IN_BAR},
+    {'T', "Give back", "Stop the motor, and put the drive's settings back", give_back, is_held,
+     BINDING_IN_BAR},
     {INPUT_ENTER, "Setpoint", "Type the speed", ask_speed, is_held, BINDING_IN_BAR},
     {'A', "Acknowledge", "Acknowledge a fault; the motor stays off", acknowledge, is_held,
      BINDING_IN_BAR},
     {'L', "Limit", "Change the speed limit", ask_limit, is_held, BINDING_IN_BAR},
-    {'T', "Give back", "Stop the motor, and put the drive's settings back", give_back, is_held,
-     BINDING_IN_BAR},
+
     {'o', "On", "Run at the setpoint", switch_on, is_held, 0},
     {'x', "Off", "Stop along the usual ramp", switch_off, is_held, 0},
     {'+', "Faster", "Raise the setpoint by a twentieth of the limit", faster, is_held, 0},
@@ -240,8 +241,7 @@ static const struct binding actions[] = {
 };
 
 static const struct binding global_actions[] = {
-    {' ', "Stop motor", "Quick stop, from anywhere", quick_stop, can_stop,
-     BINDING_URGENT | BINDING_IN_BAR},
+    {' ', "Stop motor", "Quick stop, from anywhere", quick_stop, can_stop, BINDING_URGENT},
     {0},
 };
 

@@ -42,9 +42,13 @@ static void put_state(struct rect *line, enum drive_state state, enum drive_stat
         draw_put(line, STYLE_DIM, " %s ", drive_state_name(state));
 }
 
-static void draw_states(struct rect line, enum drive_state present)
+static void draw_states(struct rect line, const struct drive_feedback *feedback)
 {
+    enum drive_state present = feedback->state;
     bool wide = line.width >= WIDTH_WITH_BITS;
+
+    if (present != DRIVE_UNKNOWN)
+        draw_put_right(&line, STYLE_DIM, "0x%04X", feedback->status_word);
 
     if (present < DRIVE_INHIBITED || !wide) {
         put_state(&line, present, present);
@@ -83,12 +87,10 @@ static void draw_speeds(struct rect area, const struct drive_status *status)
 static void draw_bits(struct rect area, const struct bit_table *bits,
                       const struct drive_feedback *feedback, enum language language)
 {
-    struct rect heading = rect_take_top(&area, 1);
 
-    draw_put(&heading, STYLE_HEADING, "Status word");
     if (feedback->state == DRIVE_UNKNOWN)
         return;
-    draw_put(&heading, STYLE_DIM, " 0x%04X", feedback->status_word);
+
     for (size_t i = 0; bits && i < bits->count; i++) {
         const struct bit_field *field = &bits->fields[i];
         bool set = bit_field_get(field, feedback->status_word) != 0;
@@ -134,7 +136,7 @@ void drive_panel_draw(struct rect area, struct device *device, struct drive_cont
 
     drive_control_get_status(control, &status);
     area = rect_inset(area, 1, 0);
-    draw_states(rect_take_top(&area, 1), status.feedback.state);
+    draw_states(rect_take_top(&area, 1), &status.feedback);
     if (area.width >= WIDTH_WITH_BITS) {
         draw_bits(rect_take_right(&area, BITS_WIDTH - 2), drive_status_word(device)->bits,
                   &status.feedback, language);
