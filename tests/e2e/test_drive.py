@@ -15,7 +15,7 @@ import pytest
 from harness import Tap, wait_for
 from screen import Screen
 
-QUICK_G120 = "sinamics-g120@17+p1120=0.2+p1121=0.2"
+QUICK_G120 = "sinamics-g120@17+p1120=0.2+p1121=0.2+wire-timing"
 DRIVES = {
     "modbus": ("modbus:pty", QUICK_G120 + "+p2040=0", "p2040"),
     "uss": ("uss:pty", QUICK_G120 + "+p2040=0", "p2040"),
@@ -63,10 +63,10 @@ class Rig:
 @pytest.fixture
 def rig(fieldtop):
     with contextlib.ExitStack() as stack:
-        def set_up(kind, settings="", *options):
+        def set_up(kind, settings="", *options, tapped=False):
             link, device, watchdog = DRIVES[kind]
             simulator = fieldtop.simulate(device + settings, link=link)
-            tap = stack.enter_context(Tap(simulator))
+            tap = stack.enter_context(Tap(simulator)) if tapped else simulator
             screen = stack.enter_context(
                 Screen(fieldtop, "-l", tap.link, "-a", 17, "-p", device.split("@")[0], *options))
             screen.wait("8 Drive").press("8").wait("Only watching", re.compile(r"Actual +\d"))
@@ -165,7 +165,7 @@ def test_jog_ends_with_the_key_and_a_changed_watchdog_ends_control(rig):
 
 
 def test_looking_and_declining_send_nothing_that_changes_the_drive(rig):
-    drive = rig("cia402", "+6007:00=0").ask()
+    drive = rig("cia402", "+6007:00=0", tapped=True).ask()
     drive.screen.wait("6007:00", "1016:01").press("Esc").wait("Only watching")
     assert {frame[:6] for frame in drive.tap.heard if frame.startswith("611")} <= {
         "611#40", "611#60", "611#70"}
@@ -173,7 +173,7 @@ def test_looking_and_declining_send_nothing_that_changes_the_drive(rig):
 
 
 @pytest.mark.parametrize("kind, settings, options, reason", [
-    ("cia402", "", ["--read-only"], "read-only"),
+    ("cia402", "", ["--read-only"], "nothing may be changed"),
     ("cia402", "+refuse-write=1", [], "could not be set"),
     ("modbus", "+running", [], "already on"),
     ("modbus", "+p0840=r0722.0", [], "p0840"),

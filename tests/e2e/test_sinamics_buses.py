@@ -26,7 +26,7 @@ def test_the_same_set_and_get_give_the_same_on_all_three_buses(fieldtop):
         results.append(fieldtop("get", "--json", "-l", drive.link, "-a", 17, *NAMES).json)
         assert "p1121" not in fieldtop("get", *on(drive), "p3999", code=4).out
     assert results[0] == results[1] == results[2]
-    assert [line["text"] for line in results[0][:3]] == ["12.15 s", "10.00 s", "r0722.2"]
+    assert [line["text"] for line in results[0][:3]] == ["12.15 s", "10 s", "r0722.2"]
 
 
 @pytest.mark.parametrize("link", LINKS[:2])
@@ -50,8 +50,8 @@ def test_a_closed_gate_is_explained_opened_with_consent_and_closed_again(fieldto
 
 
 def test_a_number_above_9999_moves_the_window_and_puts_it_back(fieldtop):
-    drive = fieldtop.simulate("sinamics-g120@17+p29520=1")
+    drive = fieldtop.simulate("sinamics-g120@17+p11057=7")
     with Tap(drive) as tap:
-        assert fieldtop("get", "--yes", "--raw", *on(tap), "p29520").lines == ["1"]
-        assert downloads(tap) == ["611#2BB6410202000000", "611#2BB6410200000000"]
-        assert "611#4030450000000000" in tap.heard
+        assert fieldtop("get", "--yes", "--raw", *on(tap), "p11057").lines == ["7"]
+        assert downloads(tap) == ["611#2BB6410201000000", "611#2BB6410200000000"]
+        assert "611#4021240000000000" in tap.heard
