@@ -126,9 +126,12 @@ static enum status trace_bus(struct tracing *tracing, struct recorder *recorder,
     struct link *link = bus_link(tracing->bus);
     const struct profile *for_all =
         tracing->address == TRAFFIC_NO_ADDRESS ? tracing->profile : NULL;
-    struct trace *trace =
-        trace_start(tracing->bus,
-                    &(struct trace_options){.profile = for_all, .hear = hear, .context = tracing});
+    struct trace *trace = trace_start(
+        tracing->bus,
+        &(struct trace_options){.profile = for_all,
+                                .loaded_catalog = bench_catalog(bus_bench(tracing->bus)),
+                                .hear = hear,
+                                .context = tracing});
     enum status status = STATUS_OK;
     struct link_status state;
 

@@ -56,7 +56,7 @@ static void renew_decoder(struct trace *trace)
     trace->traffic =
         traffic_new(&(struct traffic_options){.profile = trace->options.profile,
                                               .bus = trace->bus,
-                                              .catalog = bench_catalog(bench),
+                                              .catalog = trace->options.loaded_catalog,
                                               .language = bench_get_options(bench)->language});
 }
 

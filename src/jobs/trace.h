@@ -15,6 +15,8 @@ struct trace_entry {
 
 struct trace_options {
     const struct profile *profile; /* for every address, or NULL */
+    /* Identifies what is not on the bench, or NULL. Loading it in a tap would halt the bus. */
+    struct catalog *loaded_catalog;
     /* Whether to decode traffic_is_process_data() now; NULL for always. Both run in a tap. */
     bool (*wants_process_data)(void *context);
     void (*hear)(void *context, const struct trace_entry *entry);

@@ -164,6 +164,16 @@ def test_jog_ends_with_the_key_and_a_changed_watchdog_ends_control(rig):
     assert drive.speed == 0
 
 
+def test_control_leaves_no_trace_but_its_events(rig):
+    drive = rig("cia402").run()
+    drive.screen.press("x")
+    drive.stop()
+    drive.screen.wait("[Ready]").press("T").wait("control given back", "[Inhibited]")
+    drive.screen.press("1").wait("Devices")
+    assert "127" not in drive.screen.text, "the heartbeat was ours, and is no device"
+    drive.screen.press("q").wait_exit()
+
+
 def test_looking_and_declining_send_nothing_that_changes_the_drive(rig):
     drive = rig("cia402", "+6007:00=0", tapped=True).ask()
     drive.screen.wait("6007:00", "1016:01").press("Esc").wait("Only watching")
