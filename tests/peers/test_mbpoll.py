@@ -15,7 +15,7 @@ def drive(fieldtop):
 def mbpoll(drive, register, *values, count=1):
     """`register` is numbered as in the manual. A pty has no parity."""
     amount = [] if values else ["-c", count]
-    command = ["mbpoll", "-1", "-a", 17, "-P", "none", "-o", 10, "-t", "4:hex",
+    command = ["mbpoll", "-m", "rtu", "-1", "-a", 17, "-P", "none", "-o", 10, "-t", "4:hex",
                "-r", register - 40000, *amount, drive.path, *values]
     return subprocess.run(list(map(str, command)), capture_output=True, text=True,
                           timeout=PATIENCE_S, check=False)
