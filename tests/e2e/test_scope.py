@@ -105,7 +105,7 @@ def test_a_plot_of_two_devices_comes_back_from_the_machine_file(fieldtop):
         screen.wait("MP60", "T12").press("Tab").wait("Speed").press("p").wait(">1 Torque")
         screen.press("n").type("sim:3 gross").press("Enter").wait("sim:110 Torque", ">2 sim:3")
         screen.press("m", "m").wait("XY", "across").press("s").type("Shaft").press("Enter")
-        screen.wait("Saved the plot")
+        screen.wait("Save the machine file").press("Enter").wait("Saved")
     fieldtop("check", "bench.ini")
     with Screen(fieldtop, "-m", "bench.ini") as screen:
         screen.wait("Overview").press("3").wait("XY", "Shaft", "Torque", "across")

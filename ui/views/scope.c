@@ -1,8 +1,6 @@
 /* The Scope view and its keys. */
 #include "ui/views/scope.h"
 
-#include <stdlib.h>
-
 #include "base/clock.h"
 #include "ui/views.h"
 #include "ui/widgets/canvas.h"
@@ -29,7 +27,6 @@ static void stop(struct view *view)
     struct scope_panel *panel = view->shared;
 
     scope_free(panel->scope);
-    free(panel->machine_path);
 }
 
 static void tick(struct view *view)
@@ -42,15 +39,6 @@ static void tick(struct view *view)
                    clock_format_local(panel->zero_ns).text);
 }
 
-static void fill_at_first(struct view *view)
-{
-    struct scope_panel *panel = view->shared;
-
-    if (!panel->was_filled && !panel_open_first_plot(panel))
-        panel_add_main_values(panel, view->device);
-    panel->was_filled = true;
-}
-
 static void open_subject(struct view *view, const struct subject *subject)
 {
     struct scope_panel *panel = view->shared;
@@ -60,14 +48,14 @@ static void open_subject(struct view *view, const struct subject *subject)
         panel_offer(panel, view->device, (struct target){subject->param, subject->field});
     } else if (subject->time_ns != 0) {
         panel->was_filled = scope_count(panel->scope) > 0;
-        fill_at_first(view);
+        panel_fill_unasked(view->shared, view->device);
         panel_go_to(panel, subject->time_ns);
     }
 }
 
 static void draw(struct view *view, struct rect area)
 {
-    fill_at_first(view);
+    panel_fill_unasked(view->shared, view->device);
     panel_draw(view->shared, area);
 }
 
@@ -227,7 +215,7 @@ static const struct binding actions[] = {
     {'X', "Move last", "Put the selected signal last, where XY mode plots it across", move_last,
      has_signal, 0},
     {'s', "Save plot", "Keep these signals in a machine file", panel_ask_save_plot, has_signal, 0},
-    {'o', "Open plot", "Show a plot of the machine file", panel_ask_open_plot, NULL,
+    {'o', "Open plot", "Show a plot of the machine file", panel_ask_open_plot, panel_has_plots,
      BINDING_IN_BAR},
     {0},
 };

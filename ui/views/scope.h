@@ -18,7 +18,6 @@ struct scope_panel {
     enum plot_layout layout;
     int64_t span_ns;
     char plot_name[PLOT_NAME_SIZE];
-    char *machine_path; /* where a plot was last saved, or NULL */
 
     bool paused; /* it shows the held copies, in the window that ends at `end_ns` */
     int64_t end_ns;
@@ -72,8 +71,9 @@ void panel_ask_trigger(struct view *view);
 void panel_ask_export(struct view *view);
 void panel_ask_save_plot(struct view *view);
 void panel_ask_open_plot(struct view *view);
-/* Shows the machine file's first plot, or else the main values. False without such a file. */
-bool panel_open_first_plot(struct scope_panel *panel);
+bool panel_has_plots(struct view *view);
+/* Once: shows the machine file's first plot, or else the device's main values. */
+void panel_fill_unasked(struct scope_panel *panel, struct device *device);
 
 /* scope_draw.c and scope_text.c */
 void panel_draw(struct scope_panel *panel, struct rect area);

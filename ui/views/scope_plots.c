@@ -1,4 +1,4 @@
-/* The plots that a machine file keeps. */
+/* The plots that the machine file keeps. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,71 +6,46 @@
 #include "base/clock.h"
 #include "base/limits.h"
 #include "ui/dialog.h"
+#include "ui/machine.h"
 #include "ui/task.h"
 #include "ui/views/scope.h"
 
-enum save_field {
-    SAVE_NAME,
-    SAVE_FILE,
-    SAVE_FIELDS
-};
-
-/* One plot on its way from or to a file. */
-struct errand {
+/* A plot whose signals are being found. The screen's machine may be replaced meanwhile. */
+struct opening {
     struct scope_panel *panel;
-    char *path;
-    struct machine *machine;
-    size_t plot; /* in the machine */
     bool unasked;
-    struct scope_signal signals[CHART_TRACES];
-    size_t count;
-    struct machine_plot saved;
-    char name[PLOT_NAME_SIZE];
+    struct arena arena;
+    struct machine_plot plot;
+    struct machine_signal wanted[CHART_TRACES];
+    struct scope_signal found[CHART_TRACES];
+    size_t found_count;
 };
 
-static const char *machine_path(const struct scope_panel *panel)
+static enum status find_signal(struct bench *bench, struct job *job, struct machine_signal wanted,
+                               struct scope_signal *signal, struct error *error)
 {
-    return panel->machine_path ? panel->machine_path : screen_get_request(panel->screen)->machine;
+    for (size_t i = 0; (signal->device = bench_device(bench, i)); i++) {
+        if (!text_equal_fold(device_name(signal->device), wanted.device))
+            continue;
+        if (device_resolve(signal->device, job, wanted.param, TYPE_NONE, &signal->target, error) !=
+            STATUS_OK)
+            return error->status;
+        return signal_check(signal->device, signal->target, error);
+    }
+    return error_set(error, STATUS_INVALID, "%s is not connected", wanted.device);
 }
 
-static struct errand *errand_new(struct scope_panel *panel, const char *path)
-{
-    struct errand *errand = memory_alloc(1, sizeof *errand);
-
-    errand->panel = panel;
-    errand->path = string_copy(path);
-    return errand;
-}
-
-static void errand_free(struct errand *errand)
-{
-    if (errand->machine)
-        machine_free(errand->machine);
-    free(errand->path);
-    free(errand);
-}
-
-/* A signal that cannot be had is noted, and left out. */
 static enum status find_signals(void *context, struct job *job, struct error *error)
 {
-    struct errand *errand = context;
-    const struct machine_plot *plot = &errand->machine->plots.items[errand->plot];
-    struct bench *bench = screen_bench(errand->panel->screen);
+    struct opening *opening = context;
+    struct bench *bench = screen_bench(opening->panel->screen);
 
-    for (size_t i = 0; i < plot->signal_count && errand->count < CHART_TRACES; i++) {
-        struct scope_signal *signal = &errand->signals[errand->count];
-        const struct machine_device *entry;
-
-        if (machine_find_device(errand->machine, plot->signals[i].device, &entry, error) ==
-                STATUS_OK &&
-            machine_open_device(errand->machine, entry, bench, job, &signal->device, error) ==
-                STATUS_OK &&
-            device_resolve(signal->device, job, plot->signals[i].param, TYPE_NONE, &signal->target,
-                           error) == STATUS_OK &&
-            signal_check(signal->device, signal->target, error) == STATUS_OK)
-            errand->count++;
+    for (size_t i = 0; i < opening->plot.signal_count; i++) {
+        if (find_signal(bench, job, opening->wanted[i], &opening->found[opening->found_count],
+                        error) == STATUS_OK)
+            opening->found_count++;
         else
-            job_note(job, SEVERITY_WARNING, "%s is left out: %s", plot->signals[i].param,
+            job_note(job, SEVERITY_WARNING, "%s is left out: %s", opening->wanted[i].param,
                      error->message);
     }
     return job_check(job, error);
@@ -78,199 +53,125 @@ static enum status find_signals(void *context, struct job *job, struct error *er
 
 static void show_signals(void *context, const struct error *outcome)
 {
-    struct errand *errand = context;
-    struct scope_panel *panel = errand->panel;
-    const struct machine_plot *plot = &errand->machine->plots.items[errand->plot];
+    struct opening *opening = context;
+    struct scope_panel *panel = opening->panel;
     struct error ignored; /* each has been checked, and there is room */
 
-    if (outcome->status == STATUS_OK && !(errand->unasked && scope_count(panel->scope) > 0)) {
+    if (outcome->status == STATUS_OK && !(opening->unasked && scope_count(panel->scope) > 0)) {
         while (scope_count(panel->scope) > 0)
             scope_remove(panel->scope, 0);
-        for (size_t i = 0; i < errand->count; i++)
-            panel_add(panel, errand->signals[i].device, errand->signals[i].target, &ignored);
+        for (size_t i = 0; i < opening->found_count; i++)
+            panel_add(panel, opening->found[i].device, opening->found[i].target, &ignored);
         panel->selected = 0;
-        panel->layout = plot->layout;
-        text_copy(panel->plot_name, sizeof panel->plot_name, plot->name);
-        if (!errand->unasked)
+        panel->layout = opening->plot.layout;
+        text_copy(panel->plot_name, sizeof panel->plot_name, opening->plot.name);
+        if (!opening->unasked)
             panel_resume(panel);
-        if (plot->seconds > 0)
-            panel_set_span(panel, llround(fmin(plot->seconds, LIMIT_WATCH_SECONDS) * NS_PER_S));
+        if (opening->plot.seconds > 0)
+            panel_set_span(panel,
+                           llround(fmin(opening->plot.seconds, LIMIT_WATCH_SECONDS) * NS_PER_S));
     }
-    errand_free(errand);
+    arena_free(&opening->arena);
+    free(opening);
 }
 
-static void open_plot(struct errand *errand)
+static void open_plot(struct scope_panel *panel, const struct machine_plot *plot, bool unasked)
 {
-    task_start(errand->panel->screen,
-               &(struct task_spec){"Opening the plot", errand->unasked ? 0 : TASK_MODAL,
-                                   find_signals, show_signals, errand});
+    struct opening *opening = memory_alloc(1, sizeof *opening);
+    struct arena *arena = &opening->arena;
+
+    *opening = (struct opening){.panel = panel, .unasked = unasked, .plot = *plot};
+    opening->plot.name = arena_string(arena, plot->name);
+    opening->plot.signals = opening->wanted;
+    if (plot->signal_count > CHART_TRACES)
+        opening->plot.signal_count = CHART_TRACES;
+    for (size_t i = 0; i < opening->plot.signal_count; i++)
+        opening->wanted[i] = (struct machine_signal){arena_string(arena, plot->signals[i].device),
+                                                     arena_string(arena, plot->signals[i].param)};
+    task_start(panel->screen, &(struct task_spec){"Opening the plot", unasked ? 0 : TASK_MODAL,
+                                                  find_signals, show_signals, opening});
+}
+
+void panel_fill_unasked(struct scope_panel *panel, struct device *device)
+{
+    const struct machine *machine = screen_machine(panel->screen);
+    bool is_loading = screen_get_request(panel->screen)->machine && !*machine->path;
+
+    if (panel->was_filled || is_loading)
+        return;
+    panel->was_filled = true;
+    if (machine->plots.count > 0)
+        open_plot(panel, &machine->plots.items[0], true);
+    else
+        panel_add_main_values(panel, device);
 }
 
 static enum status accept_plot(void *context, const struct answer *answer, struct error *error)
 {
-    (void)error;
-    ((struct errand *)context)->plot = answer->index;
+    struct scope_panel *panel = context;
+    const struct machine *machine = screen_machine(panel->screen);
+
+    if (answer->index >= machine->plots.count)
+        return error_set(error, STATUS_INVALID, "another machine file has been opened meanwhile");
+    open_plot(panel, &machine->plots.items[answer->index], false);
     return STATUS_OK;
 }
 
-static void plot_closed(void *context, bool accepted)
+bool panel_has_plots(struct view *view)
 {
-    if (accepted)
-        open_plot(context);
-    else
-        errand_free(context);
-}
-
-static void offer_plots(struct errand *errand)
-{
-    size_t count = errand->machine->plots.count;
-    struct choice *choices = memory_alloc(count, sizeof *choices);
-
-    for (size_t i = 0; i < count; i++) {
-        choices[i].label = errand->machine->plots.items[i].name;
-        choices[i].checked = strcmp(choices[i].label, errand->panel->plot_name) == 0;
-    }
-    dialog_pick(errand->panel->screen, "Open a plot", errand->path, choices, count,
-                (struct dialog_handler){accept_plot, plot_closed, errand});
-    free(choices);
-}
-
-static enum status load_machine(void *context, struct job *job, struct error *error)
-{
-    struct errand *errand = context;
-
-    (void)job;
-    return machine_load(errand->path, &errand->machine, error);
-}
-
-static void machine_loaded(void *context, const struct error *outcome)
-{
-    struct errand *errand = context;
-    struct screen *screen = errand->panel->screen;
-
-    if (outcome->status == STATUS_OK && errand->machine->plots.count > 0) {
-        if (errand->unasked)
-            open_plot(errand);
-        else
-            offer_plots(errand);
-        return;
-    }
-    if (errand->unasked && screen_device(screen) && scope_count(errand->panel->scope) == 0)
-        panel_add_main_values(errand->panel, screen_device(screen));
-    else if (!errand->unasked && outcome->status == STATUS_OK)
-        screen_say(screen, SEVERITY_INFO, "%s has no plot yet. Press s to save this one.",
-                   errand->path);
-    errand_free(errand);
-}
-
-static void load_plots(struct scope_panel *panel, const char *path, bool unasked)
-{
-    struct errand *errand = errand_new(panel, path);
-
-    errand->unasked = unasked;
-    task_start(panel->screen,
-               &(struct task_spec){"Reading the plots", unasked ? TASK_QUIET | TASK_OWN_ERRORS : 0,
-                                   load_machine, machine_loaded, errand});
-}
-
-bool panel_open_first_plot(struct scope_panel *panel)
-{
-    if (machine_path(panel))
-        load_plots(panel, machine_path(panel), true);
-    return machine_path(panel) != NULL;
-}
-
-static enum status accept_machine(void *context, const struct answer *answer, struct error *error)
-{
-    (void)error;
-    load_plots(context, answer->text, false);
-    return STATUS_OK;
+    return screen_machine(view->screen)->plots.count > 0;
 }
 
 void panel_ask_open_plot(struct view *view)
 {
-    if (machine_path(view->shared))
-        load_plots(view->shared, machine_path(view->shared), false);
-    else
-        dialog_file(view->screen, "Open a plot of a machine file", FILE_TO_OPEN, NULL,
-                    (struct dialog_handler){.accept = accept_machine, .context = view->shared});
-}
+    struct scope_panel *panel = view->shared;
+    const struct machine *machine = screen_machine(view->screen);
+    struct choice *choices = memory_alloc(machine->plots.count, sizeof *choices);
 
-static enum status save_plot(void *context, struct job *job, struct error *error)
-{
-    struct errand *errand = context;
-    struct machine_signal signals[CHART_TRACES];
-
-    if (file_exists(errand->path) && load_machine(errand, job, error) != STATUS_OK)
-        return error->status;
-
-    struct machine *machine =
-        machine_of_bench(screen_bench(errand->panel->screen), errand->path, errand->machine);
-    for (size_t i = 0; i < errand->count; i++) {
-        char *name = signal_name(errand->signals[i].target);
-
-        signals[i] = (struct machine_signal){device_name(errand->signals[i].device),
-                                             arena_string(&machine->arena, name)};
-        free(name);
+    for (size_t i = 0; i < machine->plots.count; i++) {
+        choices[i].label = machine->plots.items[i].name;
+        choices[i].checked = strcmp(choices[i].label, panel->plot_name) == 0;
     }
-
-    struct machine_plot plot = errand->saved;
-    plot.signals = signals;
-    machine_put_plot(machine, &plot);
-
-    enum status status = machine_save(machine, FILE_REPLACE_EXISTING, error);
-    machine_free(machine);
-    return status;
+    dialog_pick(view->screen, "Open a plot", NULL, choices, machine->plots.count,
+                (struct dialog_handler){.accept = accept_plot, .context = panel});
+    free(choices);
 }
 
-static void plot_saved(void *context, const struct error *outcome)
-{
-    struct errand *errand = context;
-    struct scope_panel *panel = errand->panel;
-
-    if (outcome->status == STATUS_OK) {
-        screen_say(panel->screen, SEVERITY_INFO, "Saved the plot \"%s\" in %s", errand->saved.name,
-                   errand->path);
-        text_copy(panel->plot_name, sizeof panel->plot_name, errand->saved.name);
-        free(panel->machine_path);
-        panel->machine_path = string_copy(errand->path);
-    }
-    errand_free(errand);
-}
-
-static enum status accept_save(void *context, const struct answer *answer, struct error *error)
+static enum status accept_name(void *context, const struct answer *answer, struct error *error)
 {
     struct scope_panel *panel = context;
+    struct machine_signal signals[CHART_TRACES];
+    size_t count = scope_count(panel->scope);
 
-    if (!*answer->texts[SAVE_NAME] || !*answer->texts[SAVE_FILE])
-        return error_set(error, STATUS_INVALID, "give a name for the plot, and a file");
+    if (!*answer->text || strpbrk(answer->text, "[];#"))
+        return error_set(error, STATUS_INVALID, "give it a name, without [ ] ; or #");
 
-    struct errand *errand = errand_new(panel, answer->texts[SAVE_FILE]);
-    text_copy(errand->name, sizeof errand->name, answer->texts[SAVE_NAME]);
-    for (; errand->count < scope_count(panel->scope); errand->count++)
-        errand->signals[errand->count] = *scope_signal(panel->scope, errand->count);
-    errand->saved = (struct machine_plot){
-        .name = errand->name,
-        .signal_count = errand->count,
-        .layout = panel->layout,
-        .seconds = (double)panel->span_ns / NS_PER_S,
-    };
-    task_start(panel->screen,
-               &(struct task_spec){"Saving the plot", TASK_WRITES, save_plot, plot_saved, errand});
+    /* This gives each device the name that the file will have for it. */
+    struct machine *named =
+        machine_of_bench(screen_bench(panel->screen), "", screen_machine(panel->screen));
+    for (size_t i = 0; i < count; i++) {
+        const struct scope_signal *signal = scope_signal(panel->scope, i);
+        char *name = signal_name(signal->target);
+
+        signals[i] =
+            (struct machine_signal){device_name(signal->device), arena_string(&named->arena, name)};
+        free(name);
+    }
+    text_copy(panel->plot_name, sizeof panel->plot_name, answer->text);
+    machine_put_plot(screen_machine(panel->screen),
+                     &(struct machine_plot){panel->plot_name, signals, count, panel->layout,
+                                            (double)panel->span_ns / NS_PER_S});
+    machine_free(named);
+    screen_save_machine(panel->screen);
     return STATUS_OK;
 }
 
 void panel_ask_save_plot(struct view *view)
 {
     struct scope_panel *panel = view->shared;
-    const struct form_field fields[SAVE_FIELDS] = {
-        {"Name", FIELD_TEXT, .text = panel->plot_name,
-         .hint = "A plot of the same name is replaced."},
-        {"Machine file", FIELD_FILE,
-         .text = machine_path(panel) ? machine_path(panel) : "bench.ini",
-         .hint = "It also gets the links and devices that are open."},
-    };
 
-    dialog_form(view->screen, "Save the plot", NULL, fields, SAVE_FIELDS,
-                (struct dialog_handler){.accept = accept_save, .context = panel});
+    dialog_prompt(view->screen, "Name of the plot",
+                  "It goes into the machine file, in place of one of the same name.",
+                  panel->plot_name,
+                  (struct dialog_handler){.accept = accept_name, .context = panel});
 }
