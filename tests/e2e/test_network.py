@@ -113,5 +113,6 @@ def test_a_node_that_boots_later_appears_on_the_screen(fieldtop):
 
 def test_the_link_can_be_closed_under_the_pdo_view(fieldtop):
     with Screen(fieldtop, "-l", "sim:hbm-t12@110+started") as screen:
-        screen.wait("7 PDO").press("7").wait("1EE#").command("Disconnect")
-        screen.wait_gone("1EE#").wait_gone("HBM T12").press("^C")
+        screen.wait("7 PDO").press("7").wait("1EE#").press("d").wait("Disconnect")
+        screen.type("Disconnect").press("Enter")
+        screen.wait_gone("1EE#").wait_gone("HBM T12")
