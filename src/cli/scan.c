@@ -38,8 +38,9 @@ static char *read_text(struct cli *cli, struct device *device, const struct para
     struct reading reading;
     struct error ignored;
 
+    /* Without a job, a driver that would need consent to reach the value does not ask for it. */
     if (!param || !may_read(device) ||
-        device_measure(device, cli_job(cli), param, &reading, &ignored) != STATUS_OK)
+        device_measure(device, NULL, param, &reading, &ignored) != STATUS_OK)
         return NULL;
     param_format(param, &reading.value, &reading.scaling, cli_language(cli), DISPLAY_BARE, &text);
     value_clear(&reading.value);

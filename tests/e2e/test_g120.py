@@ -1,4 +1,6 @@
 """The G120's profile on its simulator: identification, actions, procedures, RAM and ROM."""
+import re
+
 import pytest
 
 from harness import wait_for
@@ -113,3 +115,23 @@ def test_an_unknown_modbus_device_is_not_taken_for_a_drive(fieldtop):
     result = fieldtop("set", "--json", "--yes", "-l", "sim:modbus@5,modbus", "-a", 5, "40010=7")
     assert result.json[0]["raw"] == 7
     assert fieldtop("get", "-l", "sim:modbus@5,modbus", "-a", 5, "p1120", code=2).err
+
+
+def test_a_scan_never_opens_parameter_access(fieldtop):
+    result = fieldtop("scan", "--json", "--yes", "-l", "sim:sinamics-g120@17+factory+serial=7")
+    assert [(line["profile"], line["serial"]) for line in result.json] == [("sinamics-g120", "7")]
+    assert "p8630" not in result.err
+
+
+@pytest.mark.parametrize("device, rules", [
+    ("+p2040=0+p2000=700+p1080=1600,modbus",
+     {"no_watchdog", "speed_word_overflows", "speed_limits_crossed"}),
+    ("+p2040=5+p1210=6,modbus", {"watchdog_shorter_than_telegram", "restarts_by_itself"}),
+    ("+factory+p2040=0,uss", {"left_in_commissioning"}),
+    ("+p8641=none+100C:00=100+100D:00=3+1017:00=1000+1800:05=5,20k",
+     {"no_reaction_to_bus_loss", "heartbeat_disables_guarding", "master_not_watched",
+      "tpdo_1_overload"}),
+    (",modbus", set())])
+def test_rules_name_the_settings_that_are_wrong(fieldtop, device, rules):
+    result = fieldtop("diagnose", "-l", "sim:sinamics-g120@17" + device, "-a", 17, code=None)
+    assert set(re.findall(r"Rule (\w+)", result.out)) == rules
