@@ -1,5 +1,6 @@
 #include "cli/watch_output.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>

@@ -268,7 +268,7 @@ static enum status conclude(const struct watch *watch, struct job *job, struct e
     if (watch->dropped > 0)
         job_note(job, SEVERITY_WARNING, "rows lost while the output was stalled: %" PRIu64,
                  watch->dropped);
-    if (watch->failure.status != STATUS_OK) {
+    if (watch->failure.status != STATUS_OK && watch->failure.status != STATUS_CANCELLED) {
         *error = watch->failure;
         return error->status;
     }

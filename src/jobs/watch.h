@@ -15,7 +15,7 @@ struct watch_sink {
     void (*row)(void *context, const struct row *row, int64_t zero_ns, unsigned capture);
     /* Between the rows that led up to a trigger and those that follow it. May be NULL. */
     void (*triggered)(void *context, int64_t time_ns);
-    /* Several times a second, and last. A failure ends the watch. */
+    /* Several times a second, and last. A failure ends the watch; so does STATUS_CANCELLED. */
     enum status (*flush)(void *context, struct error *error);
     void *context;
 };

@@ -157,6 +157,12 @@ def test_polling_changes_nothing_and_ctrl_c_is_no_failure(fieldtop):
     assert not any(map(changes_something, gauge.heard))
 
 
+def test_a_reader_that_has_had_enough_ends_it_quietly(fieldtop):
+    process = fieldtop.start("watch", *log_in(fieldtop.folder, RAMP * 1000), "force")
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 0)
+
+
 def test_a_level_in_the_wrong_unit_and_a_start_under_read_only_are_refused(fieldtop):
     with Gauge(fieldtop.folder) as gauge:
         watch = ["watch", *gauge.arguments, "force"]
