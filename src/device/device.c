@@ -204,12 +204,16 @@ void device_change_presence(struct device *device, enum presence presence)
     } else if (before == PRESENCE_SILENT) {
         /* It may have restarted meanwhile, or be another unit. */
         cache_drop_all(device, READING_UNKNOWN);
-        device_report(device, EVENT_DEVICE, SEVERITY_INFO, NULL, "Answers again");
     }
+    bench_changed(device->bus->bench);
+    /* Where nothing is asked, the lost heartbeat is the event, and it has the right time. */
+    if (device->bus->passive)
+        return;
+    if (before == PRESENCE_SILENT && presence != PRESENCE_REMOVED)
+        device_report(device, EVENT_DEVICE, SEVERITY_INFO, NULL, "Answers again");
     if (presence == PRESENCE_SILENT && before == PRESENCE_ANSWERING)
         device_report(device, EVENT_DEVICE, SEVERITY_FAULT, "Check its supply and its cable.",
                       "Does not answer");
-    bench_changed(device->bus->bench);
 }
 
 void device_set_presence(struct device *device, enum presence presence)

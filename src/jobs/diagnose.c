@@ -69,6 +69,9 @@ static enum status add_reading(struct examination *exam, const char *label,
 
         param_format(param, &reading.value, &reading.scaling, exam->language, DISPLAY_FULL, &text);
         examination_add_fact(exam, label, &text);
+        if (param->errors && error_table_find(param->errors, (uint32_t)reading.value.bits))
+            findings_add_code(exam->findings, param->errors, (uint32_t)reading.value.bits)
+                ->section = SECTION_STATE;
     }
     value_clear(&reading.value);
     return status;

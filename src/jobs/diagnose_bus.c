@@ -142,19 +142,20 @@ static void examine_controller(struct examination *exam, const struct link_statu
 {
     struct arena *arena = &exam->findings->arena;
     const char *remedy = controller_state_remedy(link->controller);
+    struct buffer detail = {0};
 
+    if (new_errors > 0 && link->last_error.error) {
+        buffer_printf(&detail, "Error frames: %" PRIu64 ", the last: ", new_errors);
+        error_frame_describe(&link->last_error, &detail);
+    }
     if (remedy) {
         const char *text = arena_printf(arena, "The CAN controller is %s",
                                         controller_state_name(link->controller));
 
         add(exam, link->controller == CONTROLLER_WARNING ? SEVERITY_WARNING : SEVERITY_FAULT, text,
-            NULL, remedy);
-    }
-    if (new_errors > 0 && link->last_error.error) {
-        struct buffer detail = {0};
-
-        buffer_printf(&detail, "Error frames: %" PRIu64 ", the last: ", new_errors);
-        error_frame_describe(&link->last_error, &detail);
+            NULL, remedy)
+            ->detail = findings_keep(exam->findings, &detail);
+    } else if (detail.length > 0) {
         remedy = error_frame_remedy(&link->last_error);
         add(exam, SEVERITY_WARNING, "Errors on the bus", NULL,
             remedy ? remedy : "Check the wiring, the termination and every node's bit rate.")

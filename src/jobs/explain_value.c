@@ -160,6 +160,28 @@ static enum standing standing_of(const struct bit_field *field, uint64_t bits)
     return field->healthy_when_set ? STANDING_EFFECT : STANDING_CAUSE;
 }
 
+/* In a control word, a bit that is clear is a command too. */
+static void add_clear_bits(struct lookup *lookup, const struct bit_table *table, uint64_t bits)
+{
+    struct buffer clear = {0};
+    bool tells_health = false;
+
+    for (size_t i = 0; i < table->count; i++) {
+        const struct bit_field *field = &table->fields[i];
+
+        tells_health |= field->severity != SEVERITY_NONE;
+        if (bit_field_get(field, bits) == 0 && !field->healthy_when_set && !field->enumeration &&
+            field->width == 1) {
+            buffer_separate(&clear, "; ");
+            buffer_printf(&clear, "%u %s", field->first,
+                          label_text(&field->label, lookup->request->language));
+        }
+    }
+    if (!tells_health)
+        add_property(lookup, "Not set", buffer_text(&clear));
+    buffer_free(&clear);
+}
+
 /* What is set, and what is missing where that matters. */
 static void add_fields(struct lookup *lookup, const struct bit_table *table, uint64_t bits)
 {
@@ -175,6 +197,7 @@ static void add_fields(struct lookup *lookup, const struct bit_table *table, uin
                 findings_add_field(lookup->findings, field, bits, lookup->request->language);
         }
     }
+    add_clear_bits(lookup, table, bits);
     if (undescribed != 0)
         findings_add(lookup->findings, FINDING_BIT, SEVERITY_NONE,
                      "Bits that the profile does not describe: 0x%" PRIX64, undescribed);

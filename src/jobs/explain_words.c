@@ -66,8 +66,8 @@ void lookup_words_in_errors(struct lookup *lookup)
 
         for (size_t k = 0; k < table->count; k++) {
             const struct error_entry *entry = &table->entries[k];
-            const char *texts[] = {table->label, entry->key, entry->meaning, entry->cause,
-                                   entry->also};
+            const char *texts[] = {table->name,    table->label, entry->key,
+                                   entry->meaning, entry->cause, entry->also};
 
             if (has_words(lookup, texts, COUNT_OF(texts))) {
                 findings_add_entry(lookup->findings, table, entry);

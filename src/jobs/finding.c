@@ -1,5 +1,6 @@
 #include "jobs/finding.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -149,11 +150,17 @@ struct finding *findings_add_entry(struct findings *findings, const struct error
     return finding;
 }
 
-/* In the notation and at the width of the table's own codes, but without their letter. */
+/* As its class is written. Without one, as the table's first code is, but without a letter. */
 static const char *spell_code(struct findings *findings, const struct error_table *table,
                               uint32_t code)
 {
-    const struct error_entry *model = table && table->count > 0 ? &table->entries[0] : NULL;
+    const struct error_entry *model = error_table_find(table, code);
+
+    if (model && !model->hexadecimal && isalpha((unsigned char)*model->key) && *model->key != 'x')
+        return arena_printf(&findings->arena, "%c%0*" PRIu32, *model->key,
+                            (int)strlen(model->key) - 1, code);
+    if (!model && table && table->count > 0)
+        model = &table->entries[0];
 
     if (!model || !model->hexadecimal)
         return arena_printf(&findings->arena, "%" PRIu32, code);

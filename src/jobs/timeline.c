@@ -7,6 +7,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "base/words.h"
 #include "jobs/signal.h"
 
@@ -89,13 +90,13 @@ void moment_add_query(const struct moment *moment, struct buffer *out)
 {
     static const char emergency[] = "(EMCY ";
     const char *text = moment->event.text;
-    const char *code = strstr(text, emergency);
+    const char *code = text_starts_with_fold(text, "Unknown") ? strstr(text, emergency) : NULL;
 
     if (words_take(&text, "Cleared"))
         text += strspn(text, ": ");
     if (strcspn(text, WORDS_DIGITS) < words_name_length(text))
         buffer_add(out, text, words_name_length(text));
-    else if (code && !strchr(text, ';'))
+    else if (code)
         buffer_add(out, code + strlen(emergency), words_name_length(code + strlen(emergency)));
     else
         buffer_add(out, text, strcspn(text, ";:("));

@@ -107,7 +107,17 @@ def test_a_drive_gives_its_fault_value_and_keeps_the_fault_until_acknowledged(fi
 
 def test_a_drive_that_will_not_start_names_its_missing_enables(fieldtop):
     notes = section(diagnose(fieldtop, "sinamics-g120,modbus", "--timeout", 20000, code=0), "state")
-    assert names(notes, "OFF2", "p0844") and names(notes, "OFF3", "p0848")
+    assert notes[0]["text"] == "Switching on is inhibited by OFF2"
+    assert names(notes[1:], "OFF2", "p0844") and names(notes, "OFF3", "p0848")
+
+
+def test_an_alarm_that_only_lingers_in_the_buffer_is_history(fieldtop):
+    # r0052 without bit 7, and A07910 in r2110[0].
+    objects = {"342000": ("4B", "37020000"), "3E2800": ("4B", "E61E0000")}
+    with ScriptedBus(scripted_node(objects)) as bus:
+        result = fieldtop("diagnose", "-l", bus.link, "-a", 1, "-p", "sinamics-g120", "--json",
+                          "--timeout", 20000).json[0]
+    assert [entry["code"] for entry in section(result, "history")] == ["A07910"]
 
 
 @pytest.mark.parametrize("device, rule", [

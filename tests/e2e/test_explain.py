@@ -67,6 +67,11 @@ def test_a_word_from_a_plc_is_found_by_the_name_of_its_bits(fieldtop):
     assert texts[0] == "Fault"
 
 
+def test_a_control_word_also_lists_what_is_not_set(fieldtop):
+    last = first(fieldtop, "-p", "sinamics-g120", "stw1=W#16#047C")["parts"][-1]["text"]
+    assert last.startswith("Not set") and "OFF2" in last
+
+
 def test_a_parameter_lists_its_codes(fieldtop):
     assert "1625  kNm" in fieldtop("explain", "-p", "hbm-t12", "2332:00").out
 

@@ -88,8 +88,7 @@ def test_events_show_the_first_fault_and_lead_to_the_scope(fieldtop):
         simulator.inject("3", "emcy-storm=200")
         screen.wait("×", "CAN overrun", "Sensor error")
         simulator.inject("3", "emcy-storm=off")
-        screen.press("/").type("sensor emcy").press("Enter").wait_gone("Cascade     x")
-        screen.wait("supply off and on")
+        screen.press("/").type("sensor emcy").press("Enter").wait("Remedy  Switch the encoder's")
         screen.press("e").wait("Alarms 6503:00").press("Esc").wait("Cascade")
         screen.press("Enter").wait("3 Scope").wait_gone("Cascade")
 

@@ -18,7 +18,7 @@ PROFILES = {"t12": "hbm-t12", "mp60": "hbm-mp60", "twk": "twk-t-series", "g120":
 TABLES = {
     "class": "abort class", "code": "abort code", "additional": "additional code",
     "1003-info": "additional information", "6503-bit": "", "emcy": "emcy", "display": "display",
-    "pkw-error": "pkw", "ds47-error": "47", "ds47-tunnel": "tunnel",
+    "pkw-error": "uss", "ds47-error": "47 parameter", "ds47-tunnel": "tunnel",
     "modbus-exception": "exception", "fault": "fault", "alarm": "fault",
 }
 
