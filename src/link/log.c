@@ -189,6 +189,28 @@ static enum status reach_end(const struct log_reader *reader, struct log_entry *
     return reader->bad_lines > 0 ? fail_as_no_log(reader, error) : STATUS_OK;
 }
 
+/* Takes out the colours of candump -c, and the hard blanks of a line that came by mail. */
+static void make_plain(char *text)
+{
+    static const char hard_blank[] = "\u00A0";
+    char *out = strpbrk(text, "\x1B\xC2");
+
+    for (const char *in = out; in && *in;) {
+        size_t colour = in[0] == '\x1B' && in[1] == '[' ? 2 + strspn(in + 2, "0123456789;") : 0;
+
+        if (colour > 0 && in[colour] == 'm') {
+            in += colour + 1;
+        } else if (strncmp(in, hard_blank, strlen(hard_blank)) == 0) {
+            in += strlen(hard_blank);
+            *out++ = ' ';
+        } else {
+            *out++ = *in++;
+        }
+    }
+    if (out)
+        *out = '\0';
+}
+
 static bool is_blank(const char *text)
 {
     return *text != '(' && text[strspn(text, " \t")] == '\0';
@@ -202,6 +224,7 @@ enum status log_next(struct log_reader *reader, struct log_entry *entry, struct 
             return error->status;
         if (!line.text)
             return reach_end(reader, entry, error);
+        make_plain(line.text);
         if (is_blank(line.text))
             continue;
         entry->fieldbus = FIELDBUS_CANOPEN;
@@ -233,6 +256,8 @@ enum status log_next(struct log_reader *reader, struct log_entry *entry, struct 
 void log_report(const struct log_reader *reader, struct job *job)
 {
     const char *name = reader->name;
+    if (!reader->has_entries && reader->bad_lines == 0)
+        job_note(job, SEVERITY_WARNING, "%s holds no traffic", name);
     if (reader->bad_lines > 0)
         job_note(job, SEVERITY_WARNING,
                  "%s:%zu: this line cannot be read and was left out (%" PRIu64 " in all)", name,

@@ -184,6 +184,8 @@ static enum status parse_host(char *host, struct link_spec *spec, struct error *
     }
     if (strchr(host, ','))
         return error_set(error, STATUS_INVALID, "Modbus TCP takes no options, only HOST[:PORT]");
+    if (strpbrk(host, "[] \t"))
+        return error_set(error, STATUS_INVALID, "write the host as HOST, HOST:PORT or [IPV6]:PORT");
     spec->port = (uint16_t)port;
     text_copy(spec->target, sizeof spec->target, host);
     return STATUS_OK;

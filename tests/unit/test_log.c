@@ -51,6 +51,11 @@ TEST(each_form_of_candump_is_read)
                "", "0:66E#4041 1000000:080#");
 }
 
+TEST(colours_and_hard_blanks_are_passed_over)
+{
+    assert_log("  \x1B[1;31mcan0\x1B[0m\u00A0 66E   [1]\u00A040\n", "", "0:66E#40");
+}
+
 TEST(peak_traces_are_read_by_their_version)
 {
     assert_log(";$FILEVERSION=1.1\n     1)        34.5  Rx         066E  2  40 00 \n"
@@ -188,6 +193,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_form_of_candump_is_read),
+        cmocka_unit_test(colours_and_hard_blanks_are_passed_over),
         cmocka_unit_test(peak_traces_are_read_by_their_version),
         cmocka_unit_test(vector_logs_may_be_decimal_and_relative),
         cmocka_unit_test(two_buses_are_never_mixed),
