@@ -21,6 +21,7 @@ enum {
 };
 
 enum {
+    G120_RPM_NM_PER_KW = 9549,
     G120_FULL_SCALE = 0x4000, /* 100 % in a word of process data */
     G120_CONTROL_BY_PLC = 1 << 10,
     G120_ALWAYS = 0x00010000, /* a link to the constant 1 */

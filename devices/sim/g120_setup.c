@@ -20,7 +20,6 @@ enum {
 };
 
 static const double OVERLOAD = 1.5;
-static const double RPM_NM_PER_KW = 9549.3;
 static const double SECONDS_PER_MINUTE = 60;
 
 struct start_value {
@@ -104,7 +103,8 @@ static void calculate(struct sim_unit *unit)
         g120_put(unit, "maximum_speed", set, field_rpm);
         g120_put(unit, "reference_speed", 0, field_rpm);
         g120_put(unit, "reference_current", 0, amperes);
-        g120_put(unit, "reference_torque", 0, round(2 * RPM_NM_PER_KW * kilowatts / rated_rpm));
+        g120_put(unit, "reference_torque", 0,
+                 round(2 * G120_RPM_NM_PER_KW * kilowatts / rated_rpm));
         g120_put(unit, "reference_power", 0, 2 * kilowatts);
     }
 }

@@ -24,7 +24,6 @@ static const double MAGNETISING_SHARE = 0.3;
 static const double IDLE_DC_VOLTS = 565;
 static const double DC_SAG_VOLTS = 22;
 static const double AMBIENT_CELSIUS = 24;
-static const double RPM_NM_PER_KW = 9549.3;
 static const double SECONDS_PER_HOUR = 3600;
 
 static const struct param *source_of(struct sim_unit *unit, uint32_t link, unsigned index)
@@ -114,7 +113,7 @@ static void measure_load(struct sim_unit *unit, double passed_s)
     double load = torque_nm / G120_MOTOR_NEWTON_METRES;
     double flux = motor_is_powered(motor) ? MAGNETISING_SHARE : 0;
     double current = hypot(flux, load * (1 - flux * flux));
-    double power_kw = torque_nm * motor_speed_rpm(motor) / RPM_NM_PER_KW;
+    double power_kw = torque_nm * motor_speed_rpm(motor) / G120_RPM_NM_PER_KW;
     double supply = sim_is_on(unit, "undervoltage") ? 0.6 : 1;
     bool hot = g120_has_alarm(unit, G120_MOTOR_WARM) || sim_is_on(unit, "motor-overtemperature");
     const struct {

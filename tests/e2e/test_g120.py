@@ -126,7 +126,8 @@ def test_a_scan_never_opens_parameter_access(fieldtop):
 @pytest.mark.parametrize("device, rules", [
     ("+p2040=0+p2000=700+p1080=1600,modbus",
      {"no_watchdog", "speed_word_overflows", "speed_limits_crossed"}),
-    ("+p2040=5+p1210=6,modbus", {"watchdog_shorter_than_telegram", "restarts_by_itself"}),
+    ("+p2040=5+p1210=6,modbus",
+     {"watchdog_shorter_than_telegram", "watchdog_shorter_than_polling", "restarts_by_itself"}),
     ("+factory+p2040=0,uss", {"left_in_commissioning"}),
     ("+p8641=none+100C:00=100+100D:00=3+1017:00=1000+1800:05=5,20k",
      {"no_reaction_to_bus_loss", "heartbeat_disables_guarding", "master_not_watched",
@@ -135,3 +136,13 @@ def test_a_scan_never_opens_parameter_access(fieldtop):
 def test_rules_name_the_settings_that_are_wrong(fieldtop, device, rules):
     result = fieldtop("diagnose", "-l", "sim:sinamics-g120@17" + device, "-a", 17, code=None)
     assert set(re.findall(r"Rule (\w+)", result.out)) == rules
+
+
+def test_the_drive_lists_its_parameters_and_those_that_were_changed(fieldtop):
+    def entries(*addresses):
+        return fieldtop("get", "--raw", "-l", "sim:sinamics-g120@17+factory+p1212=2,modbus",
+                        "-a", 17, *addresses).lines
+
+    assert entries("r0980[0]", "r0980[1]", "r0980[2]", "r0989[0]") == ["2", "3", "10", "0"]
+    assert entries(*(f"r0990[{place}]" for place in range(5))) == [
+        "1212", "2020", "2021", "2030", "0"]
