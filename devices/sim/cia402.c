@@ -1,4 +1,5 @@
-/* A simulated CiA 402 drive in velocity mode. It adds the objects that its profile lacks. */
+/* A simulated CiA 402 drive in its two velocity modes. It adds the objects that its profile lacks.
+ */
 #include <math.h>
 
 #include "devices/sim/canopen.h"
@@ -9,7 +10,9 @@
 
 enum {
     DEVICE_TYPE_CONVERTER = 0x10192,
+    MODE_NONE = 0,
     MODE_VELOCITY = 2,
+    MODE_PROFILE_VELOCITY = 3, /* here in rpm too, and with the same ramps */
     RATED_RPM = 1500,
     EMCY_MASTER_LOST = 0x8130,
 };
@@ -52,7 +55,10 @@ static const struct {
     {"604A:02", TYPE_U16, ACCESS_RW, 1},
     {"6060:00", TYPE_I8, ACCESS_RW, MODE_VELOCITY},
     {"6061:00", TYPE_I8, ACCESS_RO, MODE_VELOCITY},
-    {"6502:00", TYPE_U32, ACCESS_RO, 1 << (MODE_VELOCITY - 1)},
+    {"606C:00", TYPE_I32, ACCESS_RO, 0},
+    {"607F:00", TYPE_U32, ACCESS_RW, RATED_RPM},
+    {"60FF:00", TYPE_I32, ACCESS_RW, 0},
+    {"6502:00", TYPE_U32, ACCESS_RO, 1 << (MODE_VELOCITY - 1) | 1 << (MODE_PROFILE_VELOCITY - 1)},
 };
 
 static void create(struct sim_unit *unit)
@@ -90,7 +96,10 @@ static double ramp(struct sim_unit *unit, const char *delta_speed, const char *d
 
 static double limited_setpoint_rpm(struct sim_unit *unit)
 {
-    double target_rpm = (double)sim_get(unit, "6042:00");
+    int64_t mode = sim_get(unit, "6060:00");
+    double target_rpm = mode == MODE_NONE
+                            ? 0
+                            : (double)sim_get(unit, mode == MODE_VELOCITY ? "6042:00" : "60FF:00");
     double amount_rpm = fmax(fabs(target_rpm), (double)sim_get(unit, "6046:01"));
 
     return copysign(fmin(amount_rpm, (double)sim_get(unit, "6046:02")), target_rpm);
@@ -122,6 +131,9 @@ static int64_t tick(struct sim_unit *unit)
 
     follow_faults(unit, commands & ~drive->commands & MOTOR_ACKNOWLEDGE);
     drive->commands = commands;
+    sim_set(unit, "6061:00", sim_get(unit, "6060:00"));
+    if (sim_get(unit, "6060:00") == MODE_PROFILE_VELOCITY)
+        commands |= MOTOR_ENABLE_RAMP | MOTOR_CONTINUE_RAMP | MOTOR_ENABLE_SETPOINT;
     /* Unlike PROFIdrive's, this quick stop does not need operation to stay enabled. */
     if (!(commands & MOTOR_NO_QUICK_STOP))
         commands |= MOTOR_ENABLE_OPERATION;
@@ -139,6 +151,7 @@ static int64_t tick(struct sim_unit *unit)
     sim_set(unit, "6041:00", motor_cia402_status(&drive->motor, drive->fault != 0, false));
     sim_set_number(unit, "6043:00", motor_speed_rpm(&drive->motor));
     sim_set_number(unit, "6044:00", motor_speed_rpm(&drive->motor));
+    sim_set_number(unit, "606C:00", motor_speed_rpm(&drive->motor));
     return next_ns;
 }
 
@@ -152,7 +165,10 @@ static enum sim_result on_read(struct sim_unit *unit, const struct param *param)
 static enum sim_result on_write(struct sim_unit *unit, const struct param *param,
                                 struct value *value)
 {
-    return sim_is(unit, param, "6060:00") && value->bits != MODE_VELOCITY ? SIM_BAD_VALUE : SIM_OK;
+    bool is_mode = value->bits == MODE_NONE || value->bits == MODE_VELOCITY ||
+                   value->bits == MODE_PROFILE_VELOCITY;
+
+    return sim_is(unit, param, "6060:00") && !is_mode ? SIM_BAD_VALUE : SIM_OK;
 }
 
 /* Control words that arrive together must still be obeyed one by one. */

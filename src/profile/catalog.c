@@ -134,7 +134,8 @@ char *catalog_reference(const struct profile *profile)
 static int rank(const struct profile *profile)
 {
     for (int bus = 0; bus < FIELDBUS_COUNT; bus++) {
-        if (profile->fallback[bus])
+        /* One that can also identify its device keeps its place for the other buses. */
+        if (profile->fallback[bus] && !profile->identify[bus])
             return 3;
     }
     return profile->generic ? 2 : profile->from_eds;

@@ -4,6 +4,7 @@
 
 enum {
     DEFAULT_TIMEOUT_MS = 1000,
+    TIMEOUTS_PER_WATCHDOG = 8, /* each telegram of a handshake may queue behind a dead drive's */
     QUICK_TIMEOUT_MS = 20 + LINE_LATENCY_MS, /* USS allows a drive 20 ms */
     USUAL_WORDS = PKW_LONG_WORDS + USS_MOST_PZD_WORDS,
 };
@@ -54,8 +55,9 @@ int uss_telegram_timeout_ms(struct uss_master *master)
     pthread_mutex_lock(&master->mutex);
     for (size_t i = 0; i < COUNT_OF(master->drives) && master->given_timeout_ms == 0; i++) {
         const struct uss_station *drive = &master->drives[i];
-        if (drive->fed && drive->watchdog_ms > 0 && drive->watchdog_ms / 2 < timeout_ms)
-            timeout_ms = drive->watchdog_ms / 2;
+        if (drive->fed && drive->watchdog_ms > 0 &&
+            drive->watchdog_ms / TIMEOUTS_PER_WATCHDOG < timeout_ms)
+            timeout_ms = drive->watchdog_ms / TIMEOUTS_PER_WATCHDOG;
     }
     pthread_mutex_unlock(&master->mutex);
     return timeout_ms < QUICK_TIMEOUT_MS && master->given_timeout_ms == 0 ? QUICK_TIMEOUT_MS

@@ -164,6 +164,40 @@ def test_jog_ends_with_the_key_and_a_changed_watchdog_ends_control(rig):
     assert drive.speed == 0
 
 
+@pytest.mark.parametrize("kind, settings, name, during, after", [
+    ("canopen", "+1017:00=500", "1017:00", 0, 500),
+    ("cia402", "+6060:00=0", "6060:00", 2, 0),
+])
+def test_what_stands_in_the_way_is_changed_and_put_back(rig, kind, settings, name, during, after):
+    drive = rig(kind, settings).run()
+    assert drive.simulator.number(17, name) == during
+    drive.screen.press("T").wait("Only watching")
+    assert (drive.simulator.number(17, name), drive.speed) == (after, 0)
+
+
+@pytest.mark.parametrize("link", ["modbus:pty", "uss:pty"])
+def test_a_dead_neighbour_does_not_trip_the_drive(fieldtop, link):
+    simulator = fieldtop.simulate(QUICK_G120 + "+p2040=0", "sinamics-g120@18+p2040=0", link=link)
+    (fieldtop.folder / "line.ini").write_text(
+        f"[machine]\nformat = 1\n[link line]\nlink = {simulator.link}\n" + "".join(
+            f"[device d{address}]\nlink = line\naddress = {address}\nprofile = sinamics-g120\n"
+            for address in (17, 18)))
+    with Screen(fieldtop, "-m", "line.ini") as screen:
+        screen.wait("d17", "d18", "8 Drive").press("8").wait("Only watching")
+        drive = Rig(simulator, screen, None, "p2040").run()
+        simulator.inject(18, "unplug")
+        screen.wait("Does not answer")
+        for speed in (-200, 200, -200):
+            screen.press("r")
+            drive.reach(speed)
+
+
+def test_profile_velocity_mode_is_kept(rig):
+    drive = rig("cia402", "+6060:00=3").take()
+    drive.screen.press("+", "o").wait("[Running]", re.compile("Actual +15 units"))
+    assert drive.simulator.number(17, "60FF:00") == 15
+
+
 def test_control_leaves_no_trace_but_its_events(rig):
     drive = rig("cia402").run()
     drive.screen.press("x")

@@ -136,3 +136,12 @@ def test_a_uss_scan_sends_only_mirror_telegrams(fieldtop, echo):
         result = fieldtop("scan", "--json", "-l", drive.link)
     assert [(line["address"], line["profile"]) for line in result.json] == [(3, "sinamics-g120")]
     assert all(message[2] & 0x40 for message in drive.heard)
+
+
+def test_a_scan_detects_uss_at_its_factory_rate(fieldtop):
+    with UssDrive() as drive:
+        drive.message_size = len
+        result = fieldtop("scan", "--detect", "--json", "--first", 3, "--last", 3, "-l",
+                          f"modbus:{drive.path}")
+    assert [line["address"] for line in result.json] == [3]
+    assert f"uss:{drive.path},38400" in result.err

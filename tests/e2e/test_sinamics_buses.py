@@ -55,3 +55,20 @@ def test_a_number_above_9999_moves_the_window_and_puts_it_back(fieldtop):
         assert fieldtop("get", "--yes", "--raw", *on(tap), "p11057").lines == ["7"]
         assert downloads(tap) == ["611#2BB6410201000000", "611#2BB6410200000000"]
         assert "611#4021240000000000" in tap.heard
+
+
+def test_store_goes_by_1010h_and_a_fault_comes_with_its_number(fieldtop):
+    drive = fieldtop.simulate("sinamics-g120@17")
+    with Tap(drive) as tap:
+        fieldtop("do", "--yes", *on(tap), "store")
+        assert downloads(tap) == ["611#2310100173617665"]
+        with Screen(fieldtop, *on(tap)) as screen:
+            screen.wait("8 Drive")
+            drive.inject(17, "overcurrent")
+            screen.press("E").wait("F30001")
+
+
+def test_a_scan_finds_several_uss_drives_and_starts_no_watchdog(fieldtop):
+    result = fieldtop("scan", "--json", "-l", "sim:sinamics-g120@3,sinamics-g120@17,uss")
+    assert [line["address"] for line in result.json] == [3, 17]
+    assert "F01910" not in result.err
