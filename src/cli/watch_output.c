@@ -143,6 +143,8 @@ static enum status flush(void *context, struct error *error)
     if (output->pending.length == 0)
         return STATUS_OK;
     if (!file_write_all(output->fd, output->pending.data, output->pending.length)) {
+        if (errno == EPIPE)
+            return error_set(error, STATUS_CANCELLED, "the reader has had enough");
         error_set_errno(error, STATUS_FILE, "cannot write %s",
                         output->path ? output->path : "the output");
         if (output->path && ftruncate(output->fd, output->written) == 0)

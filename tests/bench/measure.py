@@ -66,10 +66,13 @@ def cost(fieldtop, *arguments, rounds=1):
     return Cost(*map(min, zip(*costs)))
 
 
-def own_cpu_s(work, rounds):
-    """The same for a function in this process."""
-    def once():
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-    return min(once() for _ in range(rounds))
+def own_cpu_s(work):
+    """The CPU time of a function in this process."""
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def in_turns(rounds, *measurements):
+    """The least of each. They alternate, so that a busy spell meets them all."""
+    return map(min, zip(*[[measure() for measure in measurements] for _ in range(rounds)]))

@@ -10,10 +10,10 @@ import can
 import canopen
 
 from harness import ROOT
-from measure import at_least, at_most, cost, fact, own_cpu_s
+from measure import at_least, at_most, cost, fact, in_turns, own_cpu_s
 
 FRAMES = 2_000_000
-PEER_FRAMES = 200_000
+PEER_FRAMES = 100_000
 SAMPLE_DCF = Path(os.environ.get("BENCH_DCF",
                                  ROOT.parent / "shared/samples/eds/sevcon_gen4_110v.dcf"))
 SAMPLE_ENTRIES = 4400  # about as many bytes as that file has
@@ -69,10 +69,11 @@ def decode(fieldtop):
     folder = fieldtop.folder
     (folder / "node.eds").write_text(dictionary())
     write_log(folder / "bus.log", FRAMES)
-    ours = FRAMES / cost(fieldtop, "watch", "-l", "replay:bus.log", "-a", 1, "-p", "node.eds",
-                         "torque", "speed", "--unix-time", "-o", "own.csv", "--yes",
-                         rounds=3).cpu_s
-    theirs = PEER_FRAMES / own_cpu_s(lambda: decode_with_peer(folder), rounds=2)
+    watch = ["watch", "-l", "replay:bus.log", "-a", 1, "-p", "node.eds", "torque", "speed",
+             "--unix-time", "-o", "own.csv", "--yes"]
+    own_s, peer_s = in_turns(3, lambda: cost(fieldtop, *watch).cpu_s,
+                             lambda: own_cpu_s(lambda: decode_with_peer(folder)))
+    ours, theirs = FRAMES / own_s, PEER_FRAMES / peer_s
     rows = (folder / "own.csv").read_text().splitlines()[1:]
     assert len(rows) == FRAMES
     assert rows[:PEER_FRAMES] == (folder / "peer.csv").read_text().splitlines()
@@ -90,8 +91,8 @@ def dcf(fieldtop):
     small.write_text(dictionary(SAMPLE_ENTRIES))
     large.write_text(dictionary(10 * SAMPLE_ENTRIES))
     path = SAMPLE_DCF if SAMPLE_DCF.exists() else small
-    ours = opening_ms(path, 20)
-    theirs = own_cpu_s(lambda: canopen.import_od(str(path), 1), rounds=5) * 1000
+    ours, theirs = in_turns(10, lambda: opening_ms(path, 3),
+                            lambda: own_cpu_s(lambda: canopen.import_od(str(path), 1)) * 1000)
     yield fact(path.name, path.stat().st_size / 1000, "kB")
     yield fact("fieldtop", ours, "ms")
     yield fact("python-canopen", theirs, "ms")

@@ -1,11 +1,14 @@
 """The rows that talk to a simulator in another process. They compare time on the clock."""
 import re
+import struct
 import time
 
 import canopen
+import serial
 
 from harness import Tap, frame_from_slcan
 from measure import at_least, at_most, cost, fact
+from serial_devices import rtu
 
 READS = 20000
 PEER_READS = 2000
@@ -97,13 +100,33 @@ def backup(fieldtop):
         yield at_most("  over what the wire needs", taken_s / needs_s(tap), 1.2, "x")
 
 
+def exchange(port, request, reply_size):
+    time.sleep(MODBUS_PAUSE * CHARACTER_BITS / MODBUS_BAUD)
+    port.write(rtu(request))
+    reply = port.read(reply_size)
+    assert len(reply) == reply_size and reply == rtu(reply[:-2])
+    return reply
+
+
+def read_singly(port, number, index):
+    """One value in the fewest bytes: a request to register 40601, and one read of the response."""
+    request = struct.pack(">4B2BHH", 0x80, 1, 1, 1, 0x10, 1, number, index)
+    exchange(port, bytes.fromhex("11 10 0258 0007 0E 0001 2F0A") + request, 8)
+    reply = exchange(port, bytes.fromhex("11 03 0258 0007"), 19)
+    assert reply[3:5] + reply[7:9] == bytes.fromhex("0002 8001"), f"p{number}: {reply.hex()}"
+
+
 def ds47(fieldtop):
     """a G120 backup through data set 47, on that Modbus wire"""
     batched_s = timed_backup_s(fieldtop, MODBUS, "sinamics-g120@17", G120)
-    addresses = re.findall(r"^([pr]\d{4,5}(?:\[\d+\])?) = [-\d]",
+    addresses = re.findall(r"^[pr](\d{4,5})(?:\[(\d+)\])? = [-\d]",
                            (fieldtop.folder / "backup.ini").read_text(), re.MULTILINE)
     simulator = fieldtop.simulate("sinamics-g120@17" + TIMING, link=MODBUS)
-    singly_s = cost(fieldtop, "get", "-l", simulator.link, *G120, "--raw", *addresses).wall_s
+    with serial.Serial(simulator.path, MODBUS_BAUD, timeout=10) as port:
+        start = time.perf_counter()
+        for number, index in addresses:
+            read_singly(port, int(number), int(index or 0))
+        singly_s = time.perf_counter() - start
     yield fact(f"backup of {len(addresses)} values", batched_s, "s")
     yield fact("one value per request", singly_s, "s")
     yield at_least("ratio", singly_s / batched_s, 3)
