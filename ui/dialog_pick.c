@@ -21,6 +21,7 @@ struct picker {
     size_t count;
     bool checkboxes;
     int label_width;
+    int detail_width;
     struct editor words;
     size_t *matches;
     struct list list;
@@ -95,7 +96,8 @@ static void draw_choice(void *context, size_t index, struct rect row)
                  checked ? 'x' : ' ');
     else
         draw_put(&row, STYLE_GOOD, "%s ", checked ? "●" : " ");
-    int width = choice->detail[0] ? clamp(picker->label_width, 0, row.width * 3 / 5) : row.width;
+    int room = clamp(row.width - picker->detail_width - 2, row.width * 3 / 5, row.width);
+    int width = choice->detail[0] ? clamp(picker->label_width, 0, room) : row.width;
     draw_text(rect_take_left(&row, width), STYLE_NORMAL, choice->label);
     rect_take_left(&row, 2);
     draw_text(row, STYLE_DIM, choice->detail);
@@ -160,7 +162,6 @@ static struct picker *picker_new(const char *text, const struct choice *choices,
 {
     struct picker *picker = memory_alloc(1, sizeof *picker);
     struct arena *arena = &picker->arena;
-    int detail_width = 0;
     picker->text = arena_string(arena, text ? text : "");
     picker->choices = arena_alloc(arena, count + 1, sizeof *picker->choices);
     picker->checked = arena_alloc(arena, count + 1, sizeof *picker->checked);
@@ -172,12 +173,12 @@ static struct picker *picker_new(const char *text, const struct choice *choices,
         choice->detail = arena_string(arena, choices[i].detail ? choices[i].detail : "");
         choice->checked = picker->checked[i] = choices[i].checked;
         picker->label_width = clamp(draw_width(choice->label), picker->label_width, WIDE_WIDTH);
-        detail_width = clamp(draw_width(choice->detail), detail_width, WIDE_WIDTH);
+        picker->detail_width = clamp(draw_width(choice->detail), picker->detail_width, WIDE_WIDTH);
     }
     int least_width = clamp(draw_width(picker->text), NARROW_WIDTH, WIDE_WIDTH * 2 / 3);
     picker->type = (struct dialog_type){
-        .width =
-            clamp(2 * MARK_WIDTH + picker->label_width + detail_width, least_width, WIDE_WIDTH),
+        .width = clamp(2 * MARK_WIDTH + picker->label_width + picker->detail_width, least_width,
+                       WIDE_WIDTH),
         .height = picker_height,
         .draw = picker_draw,
         .destroy = picker_destroy,

@@ -67,10 +67,25 @@ static const char *profile_from(struct machine *machine, const struct profile *p
     return kept;
 }
 
+/* Its rate may have been set since it was opened. */
+static struct link_spec present_spec(struct link *link)
+{
+    struct link_spec spec = *link_get_spec(link);
+    struct link_status status;
+
+    link_get_status(link, &status);
+    if (spec.bitrate && status.bitrate && status.bitrate != spec.bitrate) {
+        spec.bitrate = status.bitrate;
+        spec.bitrate_given = true;
+        link_spec_rewrite(&spec);
+    }
+    return spec;
+}
+
 static void add_bus(struct machine *machine, struct bus *bus)
 {
-    size_t link =
-        add_link(machine, file_base_name(bus_name(bus)), link_get_spec(bus_link(bus))->text);
+    struct link_spec spec = present_spec(bus_link(bus));
+    size_t link = add_link(machine, file_base_name(bus_name(bus)), spec.text);
     struct device *device;
 
     for (size_t i = 0; (device = bench_device(bus_bench(bus), i)) != NULL; i++) {

@@ -43,6 +43,15 @@ def test_a_silent_bus_is_probed_for_its_bit_rate_only_with_consent(fieldtop):
         choose(screen, "d", "disconnect").wait("Not connected")
 
 
+def test_a_bit_rate_that_was_set_is_the_one_that_is_saved(fieldtop):
+    with Screen(fieldtop, "-l", "sim:twk-t-series@1+bitrate=20000,250k") as screen:
+        screen.until(lambda: "will appear by itself" in screen.words, "the end of the scan")
+        choose(screen, "d", "set the bit rate").type("20k").press("Enter").wait("1 TWK")
+        choose(screen, "d", "counters").wait(re.compile("Bit rate +20 kbit/s")).press("Enter")
+        screen.press("M", "Enter").wait("Saved")
+    assert fieldtop("get", "-m", "bench.ini", "--raw", "node_id").out == "1\n"
+
+
 def test_a_serial_line_is_detected_and_scanned(fieldtop):
     simulator = fieldtop.simulate("sinamics-g120@2", link="modbus:pty")
     with Screen(fieldtop) as screen:

@@ -34,7 +34,8 @@ def test_a_code_is_picked_and_a_number_typed_in_its_unit(fieldtop):
 
         screen.press("Esc").wait_gone("found").press("v").type("changed").press("Enter")
         screen.wait("Changed in this session: 2")
-        screen.press("q").wait("2 changes are not", "Quit anyway").press("n").wait_gone("Quit anyway")
+        screen.press("q").wait("2 changes are not", "Quit anyway")
+        screen.press("n").wait_gone("Quit anyway")
         screen.press("q", "y").wait_exit()
 
 
@@ -76,11 +77,14 @@ def test_read_only_offers_no_edit(fieldtop):
         screen.press("Enter").wait("--read-only", "Esc Close")
 
 
-def test_a_german_locale_gives_german_labels_that_line_up(fieldtop):
+def test_a_german_locale_gives_german_labels_and_wide_names_line_up(fieldtop):
     with Screen(fieldtop, *T12, env={"LANG": "de_DE.UTF-8", "LC_CTYPE": "C.UTF-8"}) as screen:
         screen.wait("Drehmoment").press("/").type("GRÖßE").press("Enter").wait("found")
         screen.wait(re.compile("│  .*Größe"))
-        assert all(line[-1] == "│" for line in screen.lines[3:21])
+        screen.press("d").type("rename").press("Enter").type("扭矩传感器" * 3).press("Enter")
+        screen.wait("110 扭矩", "Press M")
+        cells = screen.emulator.buffer
+        assert {cells[y][x].data for y in range(3, 21) for x in (21, 22, 79)} == {"│"}
 
 
 def test_favourites_come_first_and_are_kept(fieldtop):

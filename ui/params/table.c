@@ -96,12 +96,14 @@ static bool passes_filter(const struct param_table *table, const struct param *p
 static bool is_named(const struct param *param, const char *words)
 {
     struct address address;
+    if (text_equal_fold(param->name, words))
+        return true;
     bool is_address = address_parse(words, &address);
     for (const struct param *twin = param; twin && is_address; twin = twin->next_twin) {
         if (address_key(twin->address) == address_key(address))
             return true;
     }
-    return text_equal_fold(param->name, words);
+    return false;
 }
 
 static bool passes_search(const struct param *param, const char *words, struct buffer *scratch)
