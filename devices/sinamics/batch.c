@@ -136,10 +136,11 @@ enum status batch_read(struct drive *drive, struct tunnel *tunnel, struct job *j
         struct tunnel_call call;
         struct run taken[DS47_MOST_PARAMETERS];
         fill_request(drive, &queue, &call, taken);
+        size_t asked = call.request.count;
         enum status status = tunnel_run(tunnel, job, &call, error);
         if (status != STATUS_OK && !drive_refused(status))
             return status;
-        for (size_t i = 0; i < call.request.count; i++) {
+        for (size_t i = 0; i < asked; i++) {
             const struct ds47_item *item = &call.response.items[i];
             if (status != STATUS_OK)
                 fail_run(taken[i], error);

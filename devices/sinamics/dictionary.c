@@ -209,7 +209,7 @@ static enum status read_list(struct drive *drive, struct job *job, enum param_li
         if (read_part(drive, job, number, entries < reachable ? entries : reachable, listing,
                       error) != STATUS_OK)
             return error->status;
-        if (listing->ended)
+        if (listing->ended || listing->numbers.count == 0)
             break;
         if (entries <= reachable)
             number = listing->numbers.items[--listing->numbers.count];

@@ -122,7 +122,7 @@ enum status tunnel_run(struct tunnel *tunnel, const struct job *job, struct tunn
         return error->status;
     if (call->request.id == DS47_CHANGE)
         job = NULL; /* its outcome is worth waiting for */
-    struct window window;
+    struct window window = {0};
     if (await_response(tunnel, job, call, &window, error) != STATUS_OK)
         return error->status;
     size_t size = (uint8_t)window.registers[1];

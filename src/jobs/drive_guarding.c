@@ -21,10 +21,10 @@ enum status guarding_add_object(struct drive_session *session, struct job *job,
 {
     const struct param *param = NULL;
 
-    if (device_resolve_address(session->device, job, object_address(object), type, &param, error) !=
-        STATUS_OK)
-        return error->status;
-    return safeguard_add(session, job, param, safeguard, error);
+    enum status status =
+        device_resolve_address(session->device, job, object_address(object), type, &param, error);
+
+    return status == STATUS_OK ? safeguard_add(session, job, param, safeguard, error) : status;
 }
 
 static bool is_lacking(enum status status)

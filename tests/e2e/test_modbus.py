@@ -227,7 +227,8 @@ def test_a_scan_detects_the_baud_rate(fieldtop):
     with ModbusDevice({0: 0}, address=2) as device:
         device.deliver = lambda reply: bitrate_of(device) == 9600 and device.send(reply)
         device.message_size = lambda data: len(data)
-        result = fieldtop("scan", "--detect", "--json", "-l", device.link, "--first", 2, "--last", 2)
+        result = fieldtop("scan", "--detect", "--json", "-l", device.link,
+                          "--first", 2, "--last", 2)
     assert [line["address"] for line in result.json] == [2]
     assert "9600" in result.err + result.out
 

@@ -42,7 +42,8 @@ static bool is_held(struct view *view)
 {
     struct drive_status status;
 
-    return in_command(view, &status) == control_of(view) && status.phase == PHASE_HELD;
+    drive_control_get_status(control_of(view), &status);
+    return status.phase == PHASE_HELD;
 }
 
 static bool can_take(struct view *view)
