@@ -1,6 +1,7 @@
 """The simulator's Modbus and USS servers, against literal frames from the manual."""
 import os
 import select
+import socket
 import tty
 
 import pytest
@@ -192,3 +193,10 @@ def test_any_modbus_profile_is_served(master, tmp_path):
     # A broadcast is obeyed in silence, and a request to another address is not.
     os.write(line.port, rtu("00 0F 0002 0002 01 01") + rtu("02 05 0003 FF00"))
     line.modbus("01 01 0002 0002", "01 01 01 01")
+
+
+def test_the_drive_is_served_over_tcp_too(fieldtop):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        link = f"modbus-tcp:127.0.0.1:{probe.getsockname()[1]}"
+    fieldtop.simulate("sinamics-g120@17", link=link)
+    assert fieldtop("get", "--raw", "-l", link, "-a", 17, "p0305", "40322").lines == ["133", "1000"]
