@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from gauge import OVERFLOW, UNIT, Gauge, foreign_write, pdo
+from gauge import OVERFLOW, UNIT, Gauge, foreign_write, log_in, pdo
 from harness import changes_something, wait_for
 from screen import Screen
 
@@ -109,3 +109,17 @@ def test_a_plot_of_two_devices_comes_back_from_the_machine_file(fieldtop):
     fieldtop("check", "bench.ini")
     with Screen(fieldtop, "-m", "bench.ini") as screen:
         screen.wait("Overview").press("3").wait("XY", "Shaft", "Torque", "across")
+
+
+def test_an_event_opens_the_scope_at_its_moment_with_what_led_up_to_it(fieldtop, gauge):
+    with Screen(fieldtop, *gauge.arguments) as screen:
+        screen.wait("10.0")
+        gauge.measure(330, state=1)
+        screen.wait("Tripped").press("E").wait("Enter Scope").press("F", "Enter")
+        screen.wait("Paused", "A 0 ", ">1 Force  A 33 ")
+
+
+def test_a_recording_is_plotted_with_its_losses(fieldtop):
+    frames = [pdo(100)] * 50 + ["20000004#0001000000000000", pdo(900)] + [pdo(100)] * 50
+    with Screen(fieldtop, *log_in(fieldtop.folder, frames)) as screen:
+        screen.wait("Force").press("3").wait("Live").press(*HOUR).wait("max 90 ", "lost: 1")

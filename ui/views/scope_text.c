@@ -79,7 +79,7 @@ void panel_draw_status(struct scope_panel *panel, const struct chart *chart, str
         draw_put(&line, STYLE_GOOD, " Live");
     draw_put(&line, STYLE_NORMAL, "  %s  ", axis_time_label(panel->span_ns).text);
     if (lost > 0)
-        draw_put_right(&line, STYLE_WARNING, " %" PRIu64 " frames lost", lost);
+        draw_put_right(&line, STYLE_WARNING, " frames lost: %" PRIu64, lost);
     if (panel->has_cursors) {
         put_cursors(panel, chart, &line);
         return;
