@@ -66,7 +66,7 @@ static enum status request(struct drive *drive, struct job *job, enum pkw_reques
         return error_set(error, STATUS_INVALID,
                          "USS reaches only parameters up to %d, and indices up to %d",
                          PKW_LAST_NUMBER, PKW_LAST_INDEX);
-    struct pkw pkw = {id, address.number, (uint8_t)address.index, value};
+    struct pkw pkw = {(uint8_t)id, address.number, (uint8_t)address.index, value};
     int timeout_ms = pkw_request_is_write(id) ? param->timeout_ms : 0;
     return uss_master_request(uss->master, job, uss->address, &pkw, timeout_ms, reply, error);
 }

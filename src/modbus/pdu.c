@@ -40,27 +40,27 @@ static const struct function {
     [23] = {"read and write registers", {{10, true}, {2, true}}},
 };
 
-const char *pdu_function_name(uint8_t function)
+const char *pdu_function_name(unsigned function)
 {
     return function < COUNT_OF(functions) ? functions[function].name : NULL;
 }
 
-bool pdu_is_read(uint8_t function)
+bool pdu_is_read(unsigned function)
 {
     return function >= PDU_READ_COILS && function <= PDU_READ_INPUT_REGISTERS;
 }
 
-static bool is_single_write(uint8_t function)
+static bool is_single_write(unsigned function)
 {
     return function == PDU_WRITE_COIL || function == PDU_WRITE_REGISTER;
 }
 
-static bool is_multiple_write(uint8_t function)
+static bool is_multiple_write(unsigned function)
 {
     return function == PDU_WRITE_COILS || function == PDU_WRITE_REGISTERS;
 }
 
-bool pdu_is_about_bits(uint8_t function)
+bool pdu_is_about_bits(unsigned function)
 {
     return function == PDU_READ_COILS || function == PDU_READ_DISCRETE_INPUTS ||
            function == PDU_WRITE_COIL || function == PDU_WRITE_COILS;
@@ -71,7 +71,7 @@ bool pdu_is_gateway_exception(uint8_t exception)
     return exception == PDU_GATEWAY_NO_PATH || exception == PDU_GATEWAY_NO_ANSWER;
 }
 
-size_t pdu_data_size(uint8_t function, size_t count)
+size_t pdu_data_size(unsigned function, size_t count)
 {
     return pdu_is_about_bits(function) ? (count + 7) / 8 : 2 * count;
 }

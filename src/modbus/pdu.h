@@ -56,13 +56,13 @@ struct pdu {
 };
 
 /* "read holding registers"; NULL for a function that is not known. */
-const char *pdu_function_name(uint8_t function);
-bool pdu_is_read(uint8_t function);
-bool pdu_is_about_bits(uint8_t function);
+const char *pdu_function_name(unsigned function);
+bool pdu_is_read(unsigned function);
+bool pdu_is_about_bits(unsigned function);
 /* Whether it comes from a gateway, to say that no device has answered. */
 bool pdu_is_gateway_exception(uint8_t exception);
 /* The bytes that `count` of this function's bits or registers take. */
-size_t pdu_data_size(uint8_t function, size_t count);
+size_t pdu_data_size(unsigned function, size_t count);
 
 /*
  * The length of the PDU that begins at `data`, or 0 if none can. It is more than `size` while the

@@ -46,22 +46,22 @@ bool pkw_decode(const uint16_t *words, size_t word_count, struct pkw *pkw)
     return within_page && page == 0;
 }
 
-bool pkw_request_is_double(uint8_t id)
+bool pkw_request_is_double(unsigned id)
 {
     return id == PKW_WRITE_DOUBLE || id == PKW_WRITE_ELEMENT_DOUBLE;
 }
 
-bool pkw_request_is_write(uint8_t id)
+bool pkw_request_is_write(unsigned id)
 {
     return pkw_request_is_double(id) || id == PKW_WRITE_WORD || id == PKW_WRITE_ELEMENT_WORD;
 }
 
-bool pkw_reply_is_double(uint8_t id)
+bool pkw_reply_is_double(unsigned id)
 {
     return id == PKW_DOUBLE || id == PKW_ELEMENT_DOUBLE;
 }
 
-bool pkw_reply_is_value(uint8_t id)
+bool pkw_reply_is_value(unsigned id)
 {
     return id == PKW_WORD || id == PKW_ELEMENT_WORD || pkw_reply_is_double(id);
 }

@@ -55,10 +55,10 @@ void pkw_encode(const struct pkw *pkw, uint16_t *words, size_t word_count);
 /* Reads 1 to 4 words; those missing count as 0. False if they name no possible parameter. */
 bool pkw_decode(const uint16_t *words, size_t word_count, struct pkw *pkw);
 
-bool pkw_request_is_write(uint8_t id);
-bool pkw_request_is_double(uint8_t id);
-bool pkw_reply_is_value(uint8_t id);
-bool pkw_reply_is_double(uint8_t id);
+bool pkw_request_is_write(unsigned id);
+bool pkw_request_is_double(unsigned id);
+bool pkw_reply_is_value(unsigned id);
+bool pkw_reply_is_double(unsigned id);
 /* Whether the number, the index and the reply ID all fit the request. */
 bool pkw_answers(const struct pkw *request, const struct pkw *reply);
 

@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h> /* abort() is how a target reports a wrong result */
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,4 +1,6 @@
 /* Any bytes, as what a serial CAN adapter sends. A frame must encode to a line that is the same. */
+#include <strings.h>
+
 #include "link/slcan_text.h"
 #include "tests/fuzz/fuzz.h"
 

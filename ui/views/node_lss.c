@@ -76,7 +76,7 @@ static enum status accept_form(void *context, const struct answer *answer, struc
 {
     struct lss_order order = *(const struct lss_order *)context;
 
-    order.request.selection = order.first_selection + answer->chosen[ROW_SELECTION];
+    order.request.selection = order.first_selection + (unsigned)answer->chosen[ROW_SELECTION];
     if (read_form(answer, &order.request, error) != STATUS_OK)
         return error->status;
     task_start(order.screen, &(struct task_spec){"LSS", TASK_MODAL | TASK_WRITES, run, done,
