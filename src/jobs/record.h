@@ -26,7 +26,7 @@ enum record_settings {
 
 /* Replacing a file is confirmed through `job`, unless it is `confirmed` already. */
 enum status recorder_start(struct bus *bus, const char *path, enum record_settings settings,
-                           bool confirmed, struct job *job, struct recorder **recorder,
+                           bool confirmed, struct job *job, struct recorder **started,
                            struct error *error);
 /* Never waits. A failure is also reported once as an event of the bus. */
 void recorder_get_status(struct recorder *recorder, struct recorder_status *status);

@@ -64,7 +64,7 @@ void log_close(struct log_reader *reader)
 /* candump's times since the line before look like those since the start, until one is smaller. */
 static bool has_delta_times(struct log_reader *sample)
 {
-    struct log_entry entry;
+    struct log_entry entry = {0};
     struct error ignored; /* the real reading will meet it again */
     uint64_t count = 0;
     while (count < DELTA_SAMPLE_ENTRIES && log_next(sample, &entry, &ignored) == STATUS_OK &&
