@@ -1,4 +1,5 @@
 /* fieldtop demo: the screen on a simulated bench, or without a terminal a tour of that bench. */
+#include <stdio.h>
 #include <unistd.h>
 
 #include "cli/commands.h"
@@ -163,7 +164,7 @@ static enum status run(struct cli *cli, struct error *error)
     output_paragraph(0, "%s", "");
     output_paragraph(0, "In a terminal, `fieldtop demo` opens the screen on this bench. Every "
                         "command works on it too, with a link such as:");
-    output_paragraph(2, "-l %s", request.links[0]);
+    printf("  -l %s\n", request.links[0]);
     return STATUS_OK;
 }
 
