@@ -40,6 +40,14 @@ static bool is_pdo_record(struct address address)
            address.number < OBJECT_TPDO_MAPPING + OBJECT_PDO_RECORDS;
 }
 
+/* Vendors differ on the sign, which changes nothing that is adopted. */
+static bool is_alike(const struct param *left, const struct param *right)
+{
+    return type_size(left->type) == type_size(right->type) &&
+           type_is_float(left->type) == type_is_float(right->type) &&
+           (left->type == TYPE_BOOL) == (right->type == TYPE_BOOL);
+}
+
 const struct param *standard_counterpart(const struct profile *standard, const struct param *param)
 {
     struct address address = param->address;
@@ -51,10 +59,7 @@ const struct param *standard_counterpart(const struct profile *standard, const s
             address.index = address.index > 0;
         found = profile_find_address(standard, address);
     }
-    if (!found || type_size(found->type) != type_size(param->type) ||
-        type_is_float(found->type) != type_is_float(param->type))
-        return NULL;
-    return found;
+    return found && is_alike(found, param) ? found : NULL;
 }
 
 void standard_adopt_meaning(struct param *param, const struct param *counterpart)
@@ -126,7 +131,7 @@ static const struct param *own_param(const struct adoption *adoption, const stru
         return profile_find(adoption->profile, theirs->name);
     address.number = (uint16_t)(address.number + shift);
     const struct param *own = profile_find_address(adoption->profile, address);
-    return own && theirs && type_size(own->type) == type_size(theirs->type) ? own : NULL;
+    return own && theirs && is_alike(own, theirs) ? own : NULL;
 }
 
 static const struct param *const *own_params(struct adoption *adoption,

@@ -71,3 +71,10 @@ def test_it_means_the_same_however_it_was_saved(fieldtop):
 def test_a_file_without_objects_is_no_eds(fieldtop):
     (fieldtop.folder / "page.eds").write_text("<html>Not found</html>\n")
     assert "page.eds: it describes no object" in fieldtop("list", "-p", "page.eds", code=2).err
+
+
+def test_a_standard_object_of_another_type_gains_nothing(fieldtop):
+    text = VALVE.read_text().replace("COB-ID\nDataType=7", "COB-ID\nDataType=8")
+    (fieldtop.folder / "odd.eds").write_text(text)
+    (fieldtop.folder / "odd.ini").write_text(fieldtop("list", "-p", "odd.eds", "--ini").out)
+    assert "bits" not in entries(fieldtop, "odd.ini")["1804:01"]

@@ -24,7 +24,7 @@ FUZZ_SEEDS_ini := profiles/common
 
 run-fuzz-%: $(OUT)/fuzz_%
 	@mkdir -p $(OUT)/corpus/$*
-	@$< -max_total_time=$(FUZZ_SECONDS) -max_len=8192 -timeout=20 -artifact_prefix=$(OUT)/$*- \
+	@$< -max_total_time=$(FUZZ_SECONDS) -max_len=8192 -verbosity=0 -print_final_stats=1 -timeout=20 -artifact_prefix=$(OUT)/$*- \
 		$(OUT)/corpus/$* $(wildcard tests/fuzz/seeds/$*) $(FUZZ_SEEDS_$*) tests/formats/1 \
 		2>$(OUT)/$*.log || { tail -n 40 $(OUT)/$*.log; exit 1; }
-	@echo "$*: $$(tail -n 1 $(OUT)/$*.log)"
+	@echo "$*: no finding in $$(sed -n 's/^stat::number_of_executed_units: *//p' $(OUT)/$*.log) runs"
