@@ -70,6 +70,7 @@ class Screen:
         self.stream = Stream(self.emulator)
         self.output = bytearray()
         self.fed = 0
+        self.rows = {}
         self.connected = True
         self.lock = threading.Lock()
         self._set_size(*size)
@@ -111,9 +112,11 @@ class Screen:
         fresh = bytes(self.output[self.fed:])
         self.fed += len(fresh)
         self.stream.feed(fresh)
-        cells = self.emulator.buffer
-        return ["".join(cells[y][x].data for x in range(self.emulator.columns))
-                for y in range(self.emulator.lines)]
+        cells, dirty = self.emulator.buffer, self.emulator.dirty
+        while dirty:
+            y = dirty.pop()
+            self.rows[y] = "".join(cells[y][x].data for x in range(self.emulator.columns))
+        return [self.rows[y] for y in range(self.emulator.lines)]
 
     @property
     def text(self):

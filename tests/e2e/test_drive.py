@@ -12,7 +12,7 @@ import signal
 
 import pytest
 
-from harness import Tap, wait_for
+from harness import Tap, changes_something, wait_for
 from screen import Screen
 
 QUICK_G120 = "sinamics-g120@17+p1120=0.2+p1121=0.2+wire-timing"
@@ -211,9 +211,7 @@ def test_control_leaves_no_trace_but_its_events(rig):
 def test_looking_and_declining_send_nothing_that_changes_the_drive(rig):
     drive = rig("cia402", "+6007:00=0", tapped=True).ask()
     drive.screen.wait("6007:00", "1016:01").press("Esc").wait("Only watching")
-    assert {frame[:6] for frame in drive.tap.heard if frame.startswith("611")} <= {
-        "611#40", "611#60", "611#70"}
-    assert all(frame.startswith("6") for frame in drive.tap.heard)
+    assert drive.tap.heard and not any(map(changes_something, drive.tap.heard))
 
 
 @pytest.mark.parametrize("kind, settings, options, reason", [
