@@ -82,12 +82,15 @@ class Rig:
         journal = self.fieldtop.folder / "state/fieldtop/journal.ini"
         return journal.read_text().count("\n[write ") if journal.exists() else 0
 
+    def await_writes(self, count):
+        wait_for(lambda: self.writes() >= count, f"write {count}")
+
     def hold_restore(self, path, write):
         """Starts a restore, and returns its process once the device hangs at that write."""
         before = self.writes()
         self.inject(f"hang-at-write={write}")
         process = self.fieldtop.start("restore", *self.options, path, "--yes", "--timeout", 60000)
-        wait_for(lambda: self.writes() >= before + write, "the write")
+        self.await_writes(before + write)
         return process
 
     def kill_restore(self, path, write):
