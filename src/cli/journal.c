@@ -11,6 +11,7 @@ struct filter {
     struct machine *machine;
     const struct machine_device *named;
     const char *link;
+    const struct profile *profile;
     int64_t address;
 };
 
@@ -32,6 +33,7 @@ static bool passes(const struct filter *filter, const struct history_entry *entr
 {
     return (!filter->machine || is_of_machine(filter, entry)) &&
            (!filter->link || link_spec_same_place(entry->link, filter->link)) &&
+           (!filter->profile || strcmp(filter->profile->id, entry->profile) == 0) &&
            (filter->address < 0 || filter->address == entry->address);
 }
 
@@ -42,6 +44,7 @@ static enum status read_filter(struct cli *cli, struct filter *filter, struct er
     *filter = (struct filter){.link = cli_text(cli, "link"), .address = -1};
     if (cli_integer(cli, "address", 0, UCHAR_MAX, &filter->address, error) != STATUS_OK ||
         (filter->link && link_spec_parse(filter->link, &spec, error) != STATUS_OK) ||
+        cli_profile(cli, &filter->profile, error) != STATUS_OK ||
         cli_machine(cli, &filter->machine, error) != STATUS_OK)
         return error->status;
     if (!cli_flag(cli, "device"))
@@ -154,11 +157,11 @@ const struct command command_journal = {
     .summary = "List the writes that fieldtop has made",
     .description =
         "Prints each write with its time, device, old and new value and outcome, the\n"
-        "oldest first. -l, -a, -m and -d narrow the list; no link is opened. The journal\n"
+        "oldest first. DEVICE's options narrow the list; no link is opened. The journal\n"
         "is journal.ini in the XDG state folder, and FILE may name an older one.\n",
     .examples = "fieldtop journal --count 20\n"
                 "fieldtop journal -m bench.ini -d encoder --json\n",
-    .takes = TAKES_LINK | TAKES_ADDRESS,
+    .takes = TAKES_DEVICE,
     .options =
         (const struct cli_option[]){
             {"count", 'n', "N", "only the last N"},

@@ -85,7 +85,7 @@ static struct event *find_entry(struct event_log *log, const struct event *event
 
     if (entry)
         return entry;
-    if (recent < LIMIT_EVENTS_PER_SECOND)
+    if (recent < LIMIT_EVENTS_PER_SECOND || event->kind == EVENT_WRITE) /* those are our own */
         return append(log, event);
     text_copy(flood.text, sizeof flood.text,
               "Too many different events: the rest are only counted");

@@ -63,6 +63,11 @@ static struct journal_ticket run_prefix(const struct journal *journal)
     return prefix;
 }
 
+unsigned journal_count(const struct journal *journal)
+{
+    return atomic_load(&journal->entry_count);
+}
+
 bool journal_is_own(const struct journal *journal, const char *ticket)
 {
     return text_starts_with_fold(ticket, run_prefix(journal).text);

@@ -30,6 +30,8 @@ char *journal_path(void);
 /* Touches no file until the first write. */
 struct journal *journal_new(void);
 void journal_free(struct journal *journal);
+/* How many entries this run has made. */
+unsigned journal_count(const struct journal *journal);
 /* Whether this run made the entry of that ticket. */
 bool journal_is_own(const struct journal *journal, const char *ticket);
 

@@ -41,7 +41,7 @@ static void want(struct taking *taking, const struct param *param)
     } else if (!device_reaches(taking->device, param) ||
                !device_has(taking->device, taking->job, param)) {
         entry->state = BACKUP_ABSENT;
-        entry->reason = "this device does not have it on this bus";
+        entry->reason = "not there on this bus, or with these settings";
     }
 }
 
@@ -81,50 +81,26 @@ static enum status read_wanted(struct taking *taking, struct error *error)
     return status;
 }
 
-/* An array of single bytes is text, as a drive keeps its serial number. */
-static size_t character_count(const struct param *param)
+/* What the device refuses to tell stays unknown. */
+static enum status take_text(struct taking *taking, const struct param *param, const char **kept,
+                             struct error *error)
 {
-    return param && param->type == TYPE_U8 && param->element == 0 ? param->element_count : 0;
-}
-
-static const struct param *element_of(const struct param *first, size_t element)
-{
-    struct address address = first->address;
-
-    address.index = (uint16_t)(address.index + element);
-    return profile_find_address(first->profile, address);
-}
-
-static const char *identity_text(struct backup *backup, const struct param *param)
-{
-    const struct value *value = param ? backup_value(backup, param) : NULL;
     struct buffer text = {0};
+    enum status status =
+        param ? device_read_text(taking->device, taking->job, param, LANGUAGE_EN, &text, error)
+              : STATUS_OK;
 
-    for (size_t i = 0; i < character_count(param); i++) {
-        const struct param *element = element_of(param, i);
-        const struct value *character = element ? backup_value(backup, element) : NULL;
-
-        if (character && character->bits != 0)
-            buffer_add_char(&text, (char)character->bits);
-    }
-    if (value && character_count(param) == 0)
-        backup_show(backup, param, value, LANGUAGE_EN, &text);
-
-    const char *kept = backup_keep_text(backup, text.data ? text_trim(text.data) : NULL);
+    *kept = backup_keep_text(taking->backup, text.data ? text_trim(text.data) : NULL);
     buffer_free(&text);
-    return kept;
+    return status == STATUS_TIMEOUT || status == STATUS_LINK || status == STATUS_CANCELLED
+               ? status
+               : STATUS_OK;
 }
 
 static void want_identity(struct taking *taking)
 {
     const struct profile *profile = taking->backup->profile;
-    const struct param *named[] = {profile->product, profile->serial, profile->firmware};
 
-    for (size_t i = 0; i < COUNT_OF(named); i++) {
-        want(taking, named[i]);
-        for (size_t element = 1; element < character_count(named[i]); element++)
-            want(taking, element_of(named[i], element));
-    }
     for (size_t i = 0; i < BACKUP_KIND_COUNT && taking->backup->origin.fieldbus == FIELDBUS_CANOPEN;
          i++)
         want(taking, profile_find_address(profile, backup_kind_objects[i].address));
@@ -154,11 +130,11 @@ static enum status take_origin(struct taking *taking, struct error *error)
     origin->bitrate = link.bitrate;
     origin->address = device_address(taking->device);
     want_identity(taking);
-    if (read_wanted(taking, error) != STATUS_OK)
+    if (read_wanted(taking, error) != STATUS_OK ||
+        take_text(taking, backup->profile->product, &origin->product, error) != STATUS_OK ||
+        take_text(taking, backup->profile->serial, &origin->serial, error) != STATUS_OK ||
+        take_text(taking, backup->profile->firmware, &origin->firmware, error) != STATUS_OK)
         return error->status;
-    origin->product = identity_text(backup, backup->profile->product);
-    origin->serial = identity_text(backup, backup->profile->serial);
-    origin->firmware = identity_text(backup, backup->profile->firmware);
     return STATUS_OK;
 }
 

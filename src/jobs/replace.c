@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "device/journal.h"
 #include "jobs/lss.h"
 #include "jobs/replace_spare.h"
 #include "jobs/restore.h"
@@ -76,7 +77,9 @@ static enum status move_by_lss(struct spare *spare, struct error *error)
     struct lss_outcome outcome;
 
     if (lss_configure(spare->request->bus, spare->job, &request, &outcome, error) != STATUS_OK)
-        return error->status;
+        return error_wrap(error, "give the spare address %u by its own means, and begin again",
+                          spare->address);
+    spare->was_moved = true;
     if (outcome.device)
         spare->device = outcome.device;
     return needs_moving(spare) ? spare_restart(spare, error) : STATUS_OK;
@@ -215,6 +218,8 @@ static enum status prepare(struct spare *spare, struct error *error)
 enum status replace_device(const struct replace_request *request, struct job *job,
                            struct device **device, struct error *error)
 {
+    const struct journal *journal = bench_journal(bus_bench(request->bus));
+    unsigned writes = journal_count(journal);
     struct spare spare = {.request = request, .job = job};
     enum status status = prepare(&spare, error);
     struct error cause;
@@ -222,7 +227,7 @@ enum status replace_device(const struct replace_request *request, struct job *jo
     for (size_t i = 0; i < COUNT_OF(steps) && status == STATUS_OK; i++) {
         job_note(job, SEVERITY_INFO, "Step %zu of %zu: %s", i + 1, COUNT_OF(steps), steps[i].title);
         status = steps[i].run(&spare, error);
-        if (status != STATUS_OK && i > 1)
+        if (status != STATUS_OK && (spare.was_moved || journal_count(journal) != writes))
             status = error_after_writes(error);
         if (status == STATUS_OK && request->name)
             device_set_name(spare.device, request->name);

@@ -10,6 +10,7 @@ enum {
     BOOT_UP_MS = 3000,  /* a node that sends no boot-up message is asked after this */
     RESTART_MS = 10000, /* then the operator is asked to switch it off and on */
     POWER_CYCLE_MS = 60000,
+    SHUTDOWN_MS = 500, /* a device may answer for a moment after it was told to restart */
     POLL_MS = 20,
 };
 
@@ -120,7 +121,10 @@ static enum status look_around(struct spare *spare, struct error *error)
     const struct replace_request *request = spare->request;
     const struct profile *profile = spare->file->profile;
     bool is_can = bus_fieldbus(request->bus) == FIELDBUS_CANOPEN;
-    unsigned address = request->spare_address ? request->spare_address : profile->factory_address;
+    bool has_factory_place = is_can || profile->factory_bitrate == 0; /* that is a rate on CAN */
+    unsigned address = request->spare_address ? request->spare_address
+                       : has_factory_place    ? profile->factory_address
+                                              : 0;
     uint32_t other = request->spare_bitrate ? request->spare_bitrate
                      : is_can               ? profile->factory_bitrate
                                             : 0;
@@ -195,11 +199,13 @@ static enum status command_restart(struct spare *spare, struct error *error)
     struct procedure_request request = {.confirmed = true, .unattended = true};
 
     request.action = profile_find_action(device_profile(spare->device), "restart");
-    if (bus_fieldbus(spare->request->bus) == FIELDBUS_CANOPEN)
-        return reset_node(spare, error);
-    if (!request.action || !procedure_is_offered(spare->device, request.action))
-        return STATUS_ABSENT;
-    return procedure_run(spare->device, spare->job, &request, error);
+    if (request.action && request.action->steps[0].kind != STEP_NMT &&
+        procedure_is_offered(spare->device, request.action))
+        return procedure_run(spare->device, spare->job, &request, error) == STATUS_OK
+                   ? job_sleep_ms(spare->job, SHUTDOWN_MS, error)
+                   : error->status;
+    return bus_fieldbus(spare->request->bus) == FIELDBUS_CANOPEN ? reset_node(spare, error)
+                                                                 : STATUS_ABSENT;
 }
 
 enum status spare_restart(struct spare *spare, struct error *error)

@@ -12,6 +12,7 @@ struct spare {
     uint32_t bitrate;      /* likewise: the link's own; 0 if that is not known */
     uint32_t link_bitrate; /* what the link has been set to */
     struct device *device;
+    bool was_moved; /* by LSS, which the journal does not hold */
 };
 
 enum status spare_set_link(struct spare *spare, uint32_t bitrate, struct error *error);

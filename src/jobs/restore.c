@@ -131,7 +131,8 @@ static enum status write_all_comm(struct restore_plan *plan, struct job *job,
 static enum status bring_to(struct restore_plan *plan, struct job *job, const struct backup *target,
                             bool stores, struct error *error)
 {
-    struct restore_writing writing = {plan->device, target, target == plan->fallback, 0, 0};
+    struct restore_writing writing = {plan->device, target,
+                                      target == plan->fallback || plan->aim == RESTORE_UNDO, 0, 0};
     enum status status = restore_write(&writing, job, error);
     bool cut = false;
 
@@ -174,10 +175,9 @@ static enum status roll_back(struct restore_plan *plan, struct job *job, struct 
     bool stores = plan->record->before->restore_flags & RESTORE_STORE_BEGUN;
     struct error cause;
 
-    error_after_writes(error);
     if (bring_to(plan, &committed, plan->fallback, false, &cause) != STATUS_OK) {
         if (cause.status != error->status ||
-            status_exit_code(cause.status) != status_exit_code(STATUS_LINK))
+            (cause.status != STATUS_TIMEOUT && cause.status != STATUS_LINK))
             error_append(error, "\nThe rollback failed too: %s", cause.message);
         return leave_unfinished(plan, error);
     }
@@ -213,13 +213,11 @@ enum status restore_run(struct restore_plan *plan, struct job *job, struct error
         return error->status;
     if (bring_to(plan, job, plan->target, plan->flags & RESTORE_STORE, error) == STATUS_OK)
         return end_in(plan, job, plan->aim == RESTORE_UNDO ? RESTORE_OLD_STATE : RESTORE_NEW_STATE);
-    error_wrap(error, "%s", device_place(plan->device));
-    if (error->status == STATUS_CANCELLED)
-        return leave_unfinished(plan, error);
-    if (!goes_back)
-        return roll_back(plan, job, error);
+    if (!text_starts_with_fold(error->message, device_place(plan->device)))
+        error_wrap(error, "%s", device_place(plan->device));
     error_after_writes(error);
-    return leave_unfinished(plan, error);
+    return goes_back || job_cancelled(job) ? leave_unfinished(plan, error)
+                                           : roll_back(plan, job, error);
 }
 
 enum status restore_forget(struct device *device, struct job *job, struct error *error)

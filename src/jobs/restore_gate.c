@@ -57,6 +57,13 @@ static enum status set(struct gates *gates, struct job *job, const struct gate *
     return status == STATUS_OK ? STATUS_OK : error_wrap(error, "writing %s", param->name);
 }
 
+static bool is_open_in_target(const struct gates *gates, const struct gate *gate)
+{
+    const struct value *held = gates->target ? backup_value(gates->target, gate->param) : NULL;
+
+    return held && opened(gate, held->bits) == held->bits;
+}
+
 static enum status close_at(struct gates *gates, struct job *job, size_t place, struct error *error)
 {
     struct open_gate closing = gates->open.items[place];
@@ -67,7 +74,8 @@ static enum status close_at(struct gates *gates, struct job *job, size_t place, 
     gates->open.count--;
     memmove(&gates->open.items[place], &gates->open.items[place + 1],
             (gates->open.count - place) * sizeof closing);
-    if (!gate->close)
+    /* Values that were read in the middle of a mode need not be complete enough to finish it. */
+    if (!gate->close || (is_mode(gate) && is_open_in_target(gates, gate)))
         return set(gates, job, gate, aim ? aim->bits : closing.found, error);
     gates->changes++;
     return procedure_run(
@@ -101,7 +109,7 @@ enum status gates_find_open(struct gates *gates, struct job *job, struct error *
             return error_wrap(error, "reading %s", gate->param->name);
         known = gate->param;
         if (opened(gate, held.bits) == held.bits)
-            *ARRAY_PUSH(&gates->open) = (struct open_gate){gate, held.bits & ~gate->mask};
+            *ARRAY_PUSH(&gates->open) = (struct open_gate){gate, held.bits & ~gate->mask, true};
     }
     return STATUS_OK;
 }
@@ -116,13 +124,30 @@ static bool needs(const struct param *param, const struct gate *gate)
 }
 
 enum status gates_leave_modes(struct gates *gates, struct job *job, const struct param *param,
-                              struct error *error)
+                              bool for_write, struct error *error)
 {
     for (size_t place = gates->open.count; place-- > 0;) {
-        const struct gate *gate = gates->open.items[place].gate;
+        struct open_gate *open = &gates->open.items[place];
+        bool is_switched = param->gate && param->gate->param == open->gate->param;
 
-        if (is_mode(gate) && !needs(param, gate) && close_at(gates, job, place, error) != STATUS_OK)
+        if (needs(param, open->gate))
+            open->inherited &= !for_write;
+        else if (is_mode(open->gate) && (!open->inherited || (for_write && !is_switched)) &&
+                 close_at(gates, job, place, error) != STATUS_OK)
             return error->status;
+    }
+    return STATUS_OK;
+}
+
+enum status gates_resume_mode(struct gates *gates, struct job *job, struct error *error)
+{
+    const struct profile *profile = device_profile(gates->device);
+
+    for (size_t i = 0; i < profile->param_count; i++) {
+        const struct gate *gate = profile->params[i].gate;
+
+        if (gate && is_mode(gate) && is_open_in_target(gates, gate))
+            return set(gates, job, gate, backup_value(gates->target, gate->param)->bits, error);
     }
     return STATUS_OK;
 }
@@ -138,7 +163,7 @@ enum status gates_open(struct gates *gates, struct job *job, const struct gate *
             outermost = outermost->within;
         if (device_read(gates->device, job, outermost->param, &held, error) != STATUS_OK)
             return error_wrap(error, "reading %s", outermost->param->name);
-        *ARRAY_PUSH(&gates->open) = (struct open_gate){outermost, held.bits};
+        *ARRAY_PUSH(&gates->open) = (struct open_gate){outermost, held.bits, false};
         if (set(gates, job, outermost, opened(outermost, held.bits), error) != STATUS_OK)
             return error->status;
     }

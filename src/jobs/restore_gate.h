@@ -13,6 +13,7 @@
 struct open_gate {
     const struct gate *gate;
     uint64_t found; /* what its parameter held before */
+    bool inherited; /* the device was in this mode already, and no write has needed it yet */
 };
 
 struct gates {
@@ -24,9 +25,14 @@ struct gates {
 
 /* Takes over a mode in which the device was left, so that it gets closed. */
 enum status gates_find_open(struct gates *gates, struct job *job, struct error *error);
-/* Ends the modes that `param` does not need. */
+/*
+ * Ends the modes that `param` does not need. An inherited one ends only if it must, for a write: a
+ * device from the factory cannot leave its commissioning before it has the data.
+ */
 enum status gates_leave_modes(struct gates *gates, struct job *job, const struct param *param,
-                              struct error *error);
+                              bool for_write, struct error *error);
+/* Returns to the mode that the device was in when the target was read from it, if any. */
+enum status gates_resume_mode(struct gates *gates, struct job *job, struct error *error);
 enum status gates_open(struct gates *gates, struct job *job, const struct gate *gate,
                        struct error *error);
 /* Whether closing a gate will write this parameter. */

@@ -47,8 +47,13 @@ void restore_describe(const struct restore_plan *plan, struct buffer *out)
                   plan->flags & RESTORE_STORE ? ", and the settings stored" : "");
     if (plan->resumes && plan->aim == RESTORE_FROM_FILE)
         add_once(out, start, "This takes the place of the unfinished restore.");
-    for (size_t i = 0; i < count; i++)
-        add_once(out, start, device_write_consequence(plan->steps.rows.items[i].param));
+    for (size_t i = 0; i < count; i++) {
+        const struct param *param = plan->steps.rows.items[i].param;
+
+        add_once(out, start, device_write_consequence(param));
+        if (param->changes_all || (param->gate && param->gate->close))
+            add_once(out, start, "Some change others: those in the backup are then written too.");
+    }
     if (store && (plan->flags & RESTORE_STORE))
         add_once(out, start, store->confirm);
 }

@@ -30,6 +30,7 @@ struct goal {
 struct writer {
     struct restore_writing *writing;
     struct job *job;
+    struct job reading; /* the same, but its progress is not shown */
     struct gates gates;
     size_t gate_changes; /* those that `goals` know of */
     struct goal *goals;
@@ -93,7 +94,7 @@ static enum status learn(struct goal *goal, const struct read_item *item, struct
 static enum status refresh(struct writer *writer, size_t first, struct error *error)
 {
     struct device *device = writer->writing->device;
-    struct job quiet = {.parent = writer->job};
+    struct job *job = &writer->reading;
     struct read_item items[READ_AHEAD] = {0};
     struct goal *asked[READ_AHEAD];
     size_t count = 0;
@@ -105,7 +106,7 @@ static enum status refresh(struct writer *writer, size_t first, struct error *er
     for (size_t i = first; i < writer->count && i < first + READ_AHEAD; i++) {
         struct goal *goal = &writer->goals[i];
 
-        if (goal->knowledge == GOAL_STALE && !device_has(device, &quiet, goal->entry->param))
+        if (goal->knowledge == GOAL_STALE && !device_has(device, job, goal->entry->param))
             goal->knowledge = GOAL_ABSENT;
         if (goal->knowledge == GOAL_STALE) {
             asked[count] = goal;
@@ -113,7 +114,7 @@ static enum status refresh(struct writer *writer, size_t first, struct error *er
         }
     }
 
-    enum status status = device_read_many(device, &quiet, items, count, error);
+    enum status status = device_read_many(device, job, items, count, error);
     for (size_t i = 0; i < count && status == STATUS_OK; i++)
         status = learn(asked[i], &items[i], error);
     read_items_clear(items, count);
@@ -189,6 +190,16 @@ struct round {
     const struct goal *unmet; /* the first that differed; one that was refused counts before it */
 };
 
+/* Leaving a mode may change any value, so the goal is looked at afterwards. */
+static enum status approach(struct writer *writer, size_t index, bool for_write,
+                            struct error *error)
+{
+    if (gates_leave_modes(&writer->gates, writer->job, writer->goals[index].entry->param, for_write,
+                          error) != STATUS_OK)
+        return error->status;
+    return refresh(writer, index, error);
+}
+
 static enum status visit(struct writer *writer, size_t index, struct round *round,
                          struct error *error)
 {
@@ -196,8 +207,8 @@ static enum status visit(struct writer *writer, size_t index, struct round *roun
     const struct param *param = goal->entry->param;
 
     if (job_check(writer->job, error) != STATUS_OK ||
-        gates_leave_modes(&writer->gates, writer->job, param, error) != STATUS_OK ||
-        refresh(writer, index, error) != STATUS_OK)
+        approach(writer, index, false, error) != STATUS_OK ||
+        (goal->knowledge == GOAL_DIFFERS && approach(writer, index, true, error) != STATUS_OK))
         return error->status;
     if (goal->knowledge != GOAL_DIFFERS || gates_hold(&writer->gates, param))
         return STATUS_OK;
@@ -242,7 +253,8 @@ static enum status converge(struct writer *writer, struct error *error)
             return error->status;
     }
     if (!round.unmet)
-        return STATUS_OK;
+        return writer->writing->is_rollback ? gates_resume_mode(&writer->gates, writer->job, error)
+                                            : STATUS_OK;
     if (!round.unmet->failure)
         return error_set(error, STATUS_MISMATCH,
                          "%s does not keep its value, since other writes change it",
@@ -253,17 +265,23 @@ static enum status converge(struct writer *writer, struct error *error)
 
 enum status restore_write(struct restore_writing *writing, struct job *job, struct error *error)
 {
+    struct job_host host = job && job->host ? *job->host : (struct job_host){0};
     struct writer writer = {
-        writing, job, {.device = writing->device, .target = writing->target}, 0, NULL, 0, 0};
+        .writing = writing,
+        .job = job,
+        .reading = {.host = &host, .context = job ? job->context : NULL, .parent = job},
+        .gates = {.device = writing->device, .target = writing->target},
+    };
     const struct backup_entry **entries = restore_list_goals(writing->target, false, &writer.count);
 
+    host.progress = NULL;
     writer.goals = memory_alloc(writer.count, sizeof *writer.goals);
     for (size_t i = 0; i < writer.count; i++)
         writer.goals[i].entry = entries[i];
     free(entries);
 
     enum status status = converge(&writer, error);
-    if (status == STATUS_CANCELLED) {
+    if (status != STATUS_OK && job_cancelled(job)) {
         struct job committed = job_uncancellable(job);
         struct error cause;
 

@@ -39,7 +39,7 @@ class Rig:
         self.address = address or usual_address
         self.simulator = fieldtop.simulate(f"{self.profile}@{self.address}{options}",
                                            link=link or usual_link)
-        self.options = ["-l", self.simulator.link, "-a", self.address]
+        self.options = ["-l", self.simulator.link, "-a", self.address, "-p", self.profile]
         self.records = fieldtop.folder / "state/fieldtop/restores"
 
     def __call__(self, command, *arguments, **keywords):

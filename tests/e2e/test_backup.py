@@ -83,9 +83,9 @@ def test_what_cannot_be_read_is_listed_and_reported(fieldtop):
 def test_a_drive_is_backed_up_by_its_own_list(fieldtop):
     text = (ROOT / "profiles/sinamics-g120.ini").read_text()
     (fieldtop.folder / "lesser.ini").write_text(
-        f"{text}\n[param jog_1_speed]\nremove = yes\n".replace("common/", f"{ROOT}/profiles/common/"))
+        f"{text}\n[param jog_speed_1]\nremove = yes\n".replace("common/", f"{ROOT}/profiles/common/"))
     rig = Rig(fieldtop, "g120", "+p1058=123.456")
-    rig.options += ["-p", "lesser.ini"]
+    rig.options[-1] = "lesser.ini"
     assert "p1058[0] f32 = 123.456" in rig.backup("a.ini").read_text()
     rig.inject("p1058=5")
     rig("restore", "a.ini", "--yes")
@@ -179,7 +179,7 @@ def test_the_files_of_format_1_still_open(fieldtop):
     device = ["-m", frozen / "machine.ini", "-d", "encoder"]
     fieldtop("check", frozen / "machine.ini", frozen / "backup.ini")
     for name in "backup.ini", "backup.dcf":
-        row, = fieldtop("diff", *device, frozen / name, "--json", code=1).json
+        row = fieldtop("diff", *device, frozen / name, "--json", code=1).json[-1]
         assert (row["name"], row["right"]["raw"]) == ("cyclic_timer", 25)
     write, _, store = map(json.loads, fieldtop("journal", frozen / "journal.ini", "--json").lines)
     assert (write["new"], write["unstored"]) == ({"raw": 25, "text": "25 ms"}, False)

@@ -5,7 +5,7 @@ from screen import Screen
 
 
 def open_backup(fieldtop, rig):
-    screen = Screen(fieldtop, *rig.options, "-p", rig.profile)
+    screen = Screen(fieldtop, *rig.options)
     return screen.wait("Backup").press("5").wait("Save this device's settings")
 
 
@@ -30,7 +30,7 @@ def test_one_value_is_picked_restored_and_undone(fieldtop):
         screen.press("u").wait("Nothing to undo")
         screen.press("J").wait("verified *", "20 ms → 0 ms").press("u")
         wait_for(lambda: rig.raw("6200:00") == "20")
-        screen.wait("0 ms → 20 ms")
+        screen.wait("0 ms → 20 ms").press("Esc").wait("written since")
         quit_unstored(screen)
 
 
@@ -67,7 +67,6 @@ def test_the_whole_bench_is_saved_for_its_machine_file(fieldtop):
         screen.wait("9 ms → 20 ms").press("Esc").wait_gone("9 ms →").press("W").wait("Folder")
         screen.press("Enter").wait("1 value will be written").press("y").wait("1 value written")
         screen.press("Esc").wait_gone("1 value written").press("M").wait("bench.ini").press("Enter")
-        wait_for((fieldtop.folder / "bench.ini").exists)
-        screen.wait_gone("Sav")
+        screen.wait("fieldtop  bench.ini")
         quit_unstored(screen)
     fieldtop("diff", "-m", "bench.ini", "backup")

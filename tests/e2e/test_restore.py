@@ -68,18 +68,18 @@ def test_calibration_and_bus_settings_go_only_on_request_and_the_latter_last(fie
 
 
 def test_cob_ids_follow_the_node_id_unless_chosen_by_hand(fieldtop):
-    fieldtop("backup", "-l", "sim:cia402@4", "-a", 4, "-o", "a.ini")
+    mapped = "+1A00:01=0x60410010+1A00:00=1"
+    fieldtop("backup", "-l", f"sim:cia402@4{mapped}", "-a", 4, "-o", "a.ini")
     edit(fieldtop.folder / "a.ini", "1801:01", "0x000002F0")
     edit(fieldtop.folder / "a.ini", "1A00:01", "0x60610008")
-    with Tap(simulator := fieldtop.simulate("cia402@9")) as tap:
+    with Tap(simulator := fieldtop.simulate(f"cia402@9{mapped}")) as tap:
         result = fieldtop("restore", "-l", tap.link, "-a", 9, "a.ini", "--yes")
         downloads = [frame[6:] for frame in tap.heard if changes_something(frame)]
     assert "made at address 4" in result.err
     assert simulator.number(9, "1801:01") == 0x2F0
     first = [data for data in downloads if data[:4] in ("0018", "001A")]
     assert [data[:6] for data in first] == ["001801", "001A00", "001A01", "001A00", "001801"]
-    assert (first[0][6:10], first[0][12], first[-1][6:10], first[-1][12]) in (
-        ("8901", "8", "8901", "0"), ("8901", "C", "8901", "4"))
+    assert (first[0][6:], first[-1][6:]) == ("89010080", "89010000")
 
 
 def test_a_drive_is_restored_in_the_order_of_commissioning(fieldtop):
@@ -97,8 +97,19 @@ def test_a_drive_is_restored_in_the_order_of_commissioning(fieldtop):
     assert ("p0640[0]", 2.75) in writes and writes[-1] == ("p0971", 1)
 
 
+def test_a_drive_from_the_factory_is_commissioned_and_can_be_returned_to_that_state(fieldtop):
+    fieldtop("backup", "-l", "sim:sinamics-g120@17+p0180=2+p1121[1]=4,modbus", "-a", 17, "-o", "a.ini")
+    spare = Rig(fieldtop, "g120", "+factory+p0010=1")
+    telling = ["p0010", "p0305", "p0180"]
+    factory = spare.state(telling)
+    spare("restore", "a.ini", "--yes")
+    assert spare.state(["p0010", "p1121[1]"]) == {"p0010": "0", "p1121[1]": "4"}
+    spare("restore", "--undo", "--yes")
+    assert spare.state(telling) == factory
+
+
 def test_the_state_before_is_on_disk_before_the_first_write(fieldtop, encoder):
-    encoder.hold_restore("a.ini", 1)
+    encoder.hold_restore("a.ini", 1).kill()
     before, = encoder.records.glob("*.before.ini")
     fieldtop("check", before)
     assert values_in(before)["6200:00"] == "0"
@@ -150,7 +161,7 @@ def test_ctrl_c_leaves_a_restore_to_be_finished(encoder):
 
 @pytest.mark.parametrize("old, spare, setting, raw", [
     ("twk-t-series@5+2001:00=250 kbit/s", "twk-t-series@1+bitrate=20k", "6200:00=20", "20"),
-    ("hbm-t12@110", "hbm-t12@111", "2513:00=0.05 Hz", "908"),
+    ("hbm-t12@110", "hbm-t12@110+serial=7", "2513:00=0.05 Hz", "908"),
     ("hbm-mp60@3", "hbm-mp60@63", "decimals=1", "1"),
 ])
 def test_a_spare_is_found_moved_restored_and_restarted(fieldtop, old, spare, setting, raw):

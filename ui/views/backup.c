@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
+#include "device/journal.h"
 #include "ui/reading.h"
 #include "ui/views.h"
 
@@ -118,8 +120,20 @@ static void draw_detail(const struct view *view, struct rect area)
     buffer_free(&text);
 }
 
-static void draw_heading(const struct backup_panel *panel, struct rect *area)
+/* The device's side is what it held at one moment, and must not pass for what it holds now. */
+static void draw_age(const struct view *view, struct rect *line)
 {
+    const struct backup_panel *panel = view->state;
+
+    if (panel->journal_count != journal_count(bench_journal(view->bench)))
+        draw_put_right(line, STYLE_WARNING, " ▲ written since: press r,");
+    else
+        draw_put_right(line, STYLE_DIM, " read at %.8s,", clock_format_local(panel->read_ns).text);
+}
+
+static void draw_heading(const struct view *view, struct rect *area)
+{
+    const struct backup_panel *panel = view->state;
     const struct backup *right = panel->right;
     const char *serial = panel->left->origin.serial;
     struct rect line = rect_take_top(area, 1);
@@ -128,6 +142,8 @@ static void draw_heading(const struct backup_panel *panel, struct rect *area)
                    " %zu of %zu differ", panel->diff.rows.count, panel->diff.compared);
     if (panel->sides.left)
         draw_put(&line, STYLE_STRONG, "%s → ", file_base_name(panel->sides.left));
+    else
+        draw_age(view, &line);
     draw_text(line, STYLE_STRONG,
               panel->sides.right ? file_base_name(panel->sides.right) : "Factory values");
     line = rect_take_top(area, 1);
@@ -142,7 +158,7 @@ static void draw_comparison(struct view *view, struct rect area)
     struct backup_panel *panel = view->state;
     struct column titles[COLUMN_COUNT];
 
-    draw_heading(panel, &area);
+    draw_heading(view, &area);
     if (panel->diff.rows.count == 0) {
         draw_placeholder(area, "No differences.");
         return;

@@ -21,6 +21,8 @@ struct backup_panel {
     struct backup *right;
     struct diff diff;
     bool *picked; /* one for each row */
+    int64_t read_ns;
+    unsigned journal_count; /* when it was read */
     struct list list;
     char *path; /* the file that was last saved or opened, or NULL */
 };

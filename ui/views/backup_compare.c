@@ -1,6 +1,8 @@
 /* The Backup view's comparisons: of its own device, of two files, and of the whole bench. */
 #include <stdlib.h>
 
+#include "base/clock.h"
+#include "device/journal.h"
 #include "ui/task.h"
 #include "ui/views.h"
 #include "ui/views/backup.h"
@@ -45,6 +47,8 @@ static enum status compare(void *context, struct job *job, struct error *error)
                             sides->left    ? DIFF_BOTH
                             : sides->right ? DIFF_RIGHT
                                            : DIFF_COMMON);
+    found->read_ns = clock_now_ns();
+    found->journal_count = journal_count(bench_journal(comparing->view->bench));
     found->picked = memory_alloc(found->diff.rows.count, sizeof *found->picked);
     return STATUS_OK;
 }
