@@ -1,5 +1,6 @@
 /* fieldtop journal: lists the writes that were made. */
 #include <limits.h>
+#include <string.h>
 
 #include "cli/commands.h"
 #include "cli/fleet.h"

@@ -81,26 +81,26 @@ static enum status read_wanted(struct taking *taking, struct error *error)
     return status;
 }
 
-/* What the device refuses to tell stays unknown. */
-static enum status take_text(struct taking *taking, const struct param *param, const char **kept,
-                             struct error *error)
+static const char *identity_text(struct backup *backup, const struct param *param)
 {
+    const struct value *value = param ? backup_value(backup, param) : NULL;
     struct buffer text = {0};
-    enum status status =
-        param ? device_read_text(taking->device, taking->job, param, LANGUAGE_EN, &text, error)
-              : STATUS_OK;
 
-    *kept = backup_keep_text(taking->backup, text.data ? text_trim(text.data) : NULL);
+    if (value)
+        backup_show(backup, param, value, LANGUAGE_EN, &text);
+
+    const char *kept = backup_keep_text(backup, text.data ? text_trim(text.data) : NULL);
     buffer_free(&text);
-    return status == STATUS_TIMEOUT || status == STATUS_LINK || status == STATUS_CANCELLED
-               ? status
-               : STATUS_OK;
+    return kept;
 }
 
 static void want_identity(struct taking *taking)
 {
     const struct profile *profile = taking->backup->profile;
 
+    want(taking, profile->product);
+    want(taking, profile->serial);
+    want(taking, profile->firmware);
     for (size_t i = 0; i < BACKUP_KIND_COUNT && taking->backup->origin.fieldbus == FIELDBUS_CANOPEN;
          i++)
         want(taking, profile_find_address(profile, backup_kind_objects[i].address));
@@ -130,11 +130,11 @@ static enum status take_origin(struct taking *taking, struct error *error)
     origin->bitrate = link.bitrate;
     origin->address = device_address(taking->device);
     want_identity(taking);
-    if (read_wanted(taking, error) != STATUS_OK ||
-        take_text(taking, backup->profile->product, &origin->product, error) != STATUS_OK ||
-        take_text(taking, backup->profile->serial, &origin->serial, error) != STATUS_OK ||
-        take_text(taking, backup->profile->firmware, &origin->firmware, error) != STATUS_OK)
+    if (read_wanted(taking, error) != STATUS_OK)
         return error->status;
+    origin->product = identity_text(backup, backup->profile->product);
+    origin->serial = identity_text(backup, backup->profile->serial);
+    origin->firmware = identity_text(backup, backup->profile->firmware);
     return STATUS_OK;
 }
 

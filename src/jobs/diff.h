@@ -44,6 +44,8 @@ struct backup *diff_factory_values(const struct backup *model);
  */
 enum status diff_check_kind(const struct backup *device, const struct backup *file, struct job *job,
                             struct error *error);
+/* Where no serial number tells the two apart, notes the first identity value that does. */
+void diff_note_identity(const struct backup *device, const struct backup *file, struct job *job);
 /*
  * Loads a file that is meant for a device, and checks its kind. A device that is known only by a
  * generic profile is replaced on the bench by one with the file's.

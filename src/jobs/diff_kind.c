@@ -83,6 +83,23 @@ enum status diff_check_kind(const struct backup *device, const struct backup *fi
     return STATUS_OK;
 }
 
+void diff_note_identity(const struct backup *device, const struct backup *file, struct job *job)
+{
+    for (size_t i = 0;
+         i < device->entries.count && !(*device->origin.serial && *file->origin.serial); i++) {
+        const struct backup_entry *has = &device->entries.items[i];
+        const struct value *had = backup_value(file, has->param);
+
+        if (has->param->role == ROLE_IDENTITY && has->state == BACKUP_HELD && had &&
+            !value_equal(&has->value, had)) {
+            job_note(job, SEVERITY_INFO, "The backup may be of another unit: %s (%s) differs.",
+                     label_text(&has->param->label, LANGUAGE_EN),
+                     address_format(has->param->address).text);
+            return;
+        }
+    }
+}
+
 /* A profile that was named, and not found by reading, proves nothing about the device. */
 static enum status check_identifies(struct device *device, struct job *job,
                                     const struct backup *file, struct error *error)
@@ -162,8 +179,10 @@ enum status diff_load_pair(struct device **device, struct job *job, const char *
     *present = NULL;
     if (diff_load_for(device, job, path, file, error) != STATUS_OK)
         return error->status;
-    if (backup_take(*device, job, *file, present, error) == STATUS_OK)
+    if (backup_take(*device, job, *file, present, error) == STATUS_OK) {
+        diff_note_identity(*present, *file, job);
         return STATUS_OK;
+    }
     backup_free(*file);
     *file = NULL;
     return error->status;

@@ -243,6 +243,7 @@ static enum status read_both(struct restore_plan *plan, struct job *job,
     if (status != STATUS_OK || restore_check_file(plan->file, error) != STATUS_OK ||
         backup_take(plan->device, job, plan->file, &plan->present, error) != STATUS_OK)
         return error->status;
+    diff_note_identity(plan->present, plan->file, job);
     if (!plan->resumes) {
         restore_record_free(plan->record);
         plan->record = restore_record_new(plan->present);

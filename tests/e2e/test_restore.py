@@ -90,7 +90,7 @@ def test_a_drive_is_restored_in_the_order_of_commissioning(fieldtop):
     assert rig.writes() == 0
 
     spare = Rig(fieldtop, "g120", "+serial=7")
-    assert "serial number" in spare("restore", "a.ini", "--yes", "--store").err
+    assert "another unit" in spare("restore", "a.ini", "--yes", "--store").err
     writes = [(row["address"], row["new"]["raw"]) for row in spare("journal", "--json").json
               if row["address"]]
     assert writes[:3] == [("p0010", 1), ("p0305[0]", 2.5), ("p3900", 3)]
