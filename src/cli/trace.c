@@ -190,7 +190,6 @@ static enum status open_link(struct cli *cli, struct tracing *tracing, struct er
     struct link_spec spec;
     struct device *device;
     const char *text;
-    size_t count;
 
     if (cli_link_text(cli, &text, error) != STATUS_OK ||
         link_spec_parse(text, &spec, error) != STATUS_OK)
@@ -199,8 +198,7 @@ static enum status open_link(struct cli *cli, struct tracing *tracing, struct er
         spec.listen_only = true;
         link_spec_rewrite(&spec);
     }
-    if (!tracing->profile) /* now, and not while the first frame waits */
-        catalog_all(bench_catalog(bench), &tracing->job, &count);
+
     if (bench_open_idle_bus(bench, spec.text, &tracing->bus, error) != STATUS_OK)
         return error->status;
     if (tracing->address == TRAFFIC_NO_ADDRESS || !tracing->profile)
@@ -212,6 +210,10 @@ static enum status open_link(struct cli *cli, struct tracing *tracing, struct er
 static enum status connect_bus(struct cli *cli, struct tracing *tracing, struct error *error)
 {
     struct device *device = NULL;
+    size_t count;
+
+    /* Now, and not while the first frame waits. */
+    catalog_all(bench_catalog(cli_bench(cli)), &tracing->job, &count);
 
     if ((cli_flag(cli, "machine") ? cli_device(cli, &device, error)
                                   : open_link(cli, tracing, error)) != STATUS_OK)

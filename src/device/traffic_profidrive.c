@@ -165,7 +165,8 @@ static size_t count_pkw_words(struct party *party, const struct uss_telegram *te
         return count - (size_t)pzd_words;
     if (count >= PKW_LONG_WORDS + USUAL_PZD_WORDS)
         return PKW_LONG_WORDS;
-    return count == PKW_SHORT_WORDS + USUAL_PZD_WORDS ? PKW_SHORT_WORDS : 0;
+    /* Process data comes in pairs, so an odd word is the short or the variable channel's. */
+    return count % 2 != 0 && count > USUAL_PZD_WORDS ? count - USUAL_PZD_WORDS : 0;
 }
 
 static void say_process_data(struct traffic *traffic, const uint16_t *words, size_t count)

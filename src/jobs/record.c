@@ -318,8 +318,9 @@ enum status recorder_stop(struct recorder *recorder, struct job *job, struct err
     if (status != STATUS_OK)
         *error = recorder->status.failure;
     else if (recorder->status.lost > 0)
-        job_note(job, SEVERITY_WARNING, "%s: %" PRIu64 " frames were lost; the log marks where",
-                 recorder->path, recorder->status.lost);
+        job_note(job, SEVERITY_WARNING,
+                 "%s: at least %" PRIu64 " frames were lost; the log marks where", recorder->path,
+                 recorder->status.lost);
     recorder_free(recorder);
     return status;
 }

@@ -1,4 +1,5 @@
 """Recordings, and what a replay makes of them."""
+import os
 import resource
 import shutil
 import signal
@@ -148,6 +149,18 @@ def test_a_killed_recorder_leaves_its_frames(fieldtop):
         process.kill()
         assert bus.heard == []
     assert [line.split()[2] for line in log.read_text().splitlines()] == frames
+
+
+def test_a_stalled_disk_costs_no_frame(fieldtop):
+    os.mkfifo(fieldtop.folder / "slow")
+    frames = [f"181#{number:016X}" for number in range(4000)]  # more than a pipe holds
+    with ScriptedBus() as bus:
+        process = fieldtop.start("trace", "-l", bus.link, "-o", "slow", "--passive", "-f", "sync")
+        with (fieldtop.folder / "slow").open() as log:
+            wait_for(lambda: "O" in bus.commands)
+            bus.send(*frames, "080#")
+            assert "SYNC" in process.stdout.readline()
+            assert [log.readline().split()[2] for _ in frames] == frames
 
 
 def test_a_full_disk_is_reported_and_leaves_whole_lines(fieldtop):

@@ -18,7 +18,7 @@ def share(path, tag, options=""):
 def test_fieldtop_on_a_real_can_kernel(tmp_path):
     command = [sys.executable, "-B", "-m", "pytest", "-c", ROOT / "tests/pytest.ini", "-v",
                "--assert=plain", "--durations=5", "-p", "no:cacheprovider",
-               "--confcutdir", ROOT / "tests/peers/guest", ROOT / "tests/peers/guest"]
+               ROOT / "tests/peers/guest/test_socketcan.py"]
     (tmp_path / "run").write_text(
         "export PATH=/usr/sbin:/usr/bin:/sbin:/bin TMPDIR=/dev/shm\n"
         f"export FIELDTOP_PROGRAM={shlex.quote(str(PROGRAM))} PYTEST_DISABLE_PLUGIN_AUTOLOAD=1\n"

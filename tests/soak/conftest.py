@@ -2,15 +2,7 @@ import random
 
 import pytest
 
-from harness import Fieldtop
 from rig import DEVICES, SEED, Bus
-
-
-@pytest.fixture
-def fieldtop(tmp_path):
-    program = Fieldtop(tmp_path)
-    yield program
-    program.close()
 
 
 @pytest.fixture
