@@ -172,11 +172,15 @@ struct subscription *device_watch_health(struct device *device, int poll_ms)
     const struct profile *profile = device->profile;
     ARRAY_OF(const struct param *) params = {0};
 
-    for (size_t i = 0; i < profile->param_count; i++) {
-        const struct param *param = &profile->params[i];
+    /* In one round, a fault's code is reported before the bit that only says there is one. */
+    for (int codes = 1; codes >= 0; codes--) {
+        for (size_t i = 0; i < profile->param_count; i++) {
+            const struct param *param = &profile->params[i];
 
-        if (param_tells_health(param) && device_reaches(device, param))
-            *ARRAY_PUSH(&params) = param;
+            if (holds_code(param) == codes && param_tells_health(param) &&
+                device_reaches(device, param))
+                *ARRAY_PUSH(&params) = param;
+        }
     }
 
     struct subscription *subscription =

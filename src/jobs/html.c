@@ -11,7 +11,7 @@ static const char style[] =
     "h2{font-size:1.3em;margin:1.8em 0 .5em;border-bottom:2px solid #1a1a1a}\n"
     "h3{font-size:1.05em;margin:1.4em 0 .4em}\n"
     "h4{font-size:1em;margin:0}\n"
-    "h2,h3,h4{break-after:avoid}\n"
+    "h2,h3,h4,h3+p{break-after:avoid}\n"
     "p{margin:.3em 0}\n"
     "table{border-collapse:collapse;width:100%}\n"
     "th,td{text-align:left;vertical-align:top;padding:.15em .8em .15em 0}\n"
@@ -26,13 +26,14 @@ static const char style[] =
     ".finding th[scope=row]{width:5em}\n"
     ".settings{columns:27em;column-gap:2.5em;font-size:.85em}\n"
     ".settings h4{padding-top:.7em}.settings table{table-layout:fixed}\n"
-    ".settings td:first-child{width:6.2em;color:#555}.settings td:last-child{width:32%}\n"
+    ".settings td:first-child{width:6.2em;color:#555}.settings td:last-child{width:28%}\n"
     ".events td:first-child,.events td:nth-child(2){white-space:nowrap}\n"
     ".signatures{display:flex;gap:3em;margin-top:5em}\n"
     ".signatures p{flex:1;border-top:1px solid #1a1a1a;color:#555}\n"
     "@page{margin:16mm}\n"
     "@media print{body{font-size:10pt;margin:0;padding:0;max-width:none}"
-    "section+section{break-before:page}}\n";
+    "section+section{break-before:page}svg{max-height:135mm}"
+    ".settings{font-size:6.5pt;line-height:1.25;columns:2}}\n";
 
 void html_element(struct buffer *out, const char *tag, const char *class_name, const char *format,
                   ...)

@@ -14,8 +14,8 @@ def test_an_abort_code_is_found_however_it_is_typed(fieldtop, typed):
     assert match["cause"] and match["remedy"]
 
 
-@pytest.mark.parametrize("typed, key", [("F01910", "F01910"), ("f7900", "F07900"),
-                                        ("7900", "F07900"), ("A30015", "F30015")])
+@pytest.mark.parametrize("typed, key", [("f7900", "F07900"), ("1910", "F01910"),
+                                        ("A30015", "F30015")])
 def test_a_drive_fault_is_found_with_or_without_its_letter(fieldtop, typed, key):
     assert first(fieldtop, "-p", "sinamics-g120", typed)["code"][1:] == key[1:]
 
