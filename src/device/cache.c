@@ -61,8 +61,10 @@ static void drop_scaled_by(struct device *device, const struct param *scale)
     for (size_t i = 0; i < device->slots.count; i++) {
         struct slot *slot = device->slots.items[i];
 
-        if (slot && (slot->param->unit_from == scale || slot->param->decimals_from == scale))
+        if (slot && (slot->param->unit_from == scale || slot->param->decimals_from == scale)) {
             empty(device, slot, READING_UNKNOWN);
+            slot->rescaled_ns = clock_now_ns();
+        }
     }
 }
 

@@ -42,6 +42,7 @@ struct slot {
     int64_t time_ns;     /* the value's own stamp, which in a replay lies in the past */
     int64_t seen_ns;     /* when it came, or last failed to */
     int64_t streamed_ns; /* when it last came unasked */
+    int64_t rescaled_ns; /* when its unit or decimals last changed */
     uint64_t update;     /* the last update that it was part of */
     int poll_ms;         /* of the subscription that last polled it */
     bool requested;

@@ -151,6 +151,9 @@ static void cache_batch(struct device *device, const struct batch *batch, int64_
         if (slot->streamed_ns > began_ns ||
             (device->bus->passive && slot->state == READING_FRESH && slot->param->profile))
             continue;
+        /* It may have been given under either scale. */
+        if (slot->rescaled_ns > began_ns && !device->bus->passive)
+            continue;
         if (item->error.status == STATUS_OK)
             cache_store(device, slot->param, &item->value, now_ns, now_ns);
         else

@@ -110,6 +110,7 @@ class Gauge(ScriptedBus):
         self.objects = {0x2000: 0, 0x2001: 0, UNIT: 0, DECIMALS: 1}
         self.on_start = on_start
         self.started = False
+        self.next_unit = None
         self.arguments = ["-l", self.link, "-a", 1, "-p", profile_in(folder), "--timeout", 5000]
 
     def _answer(self, frame):
@@ -120,6 +121,10 @@ class Gauge(ScriptedBus):
         command, index, _, number = struct.unpack_from("<BHBH", bytes.fromhex(frame[4:]))
         if index not in self.objects:
             return [f"581#80{little(index)}0000000206"]
+        if command == 0x40 and index == 0x2000 and self.next_unit:
+            last = reply(index, self.objects[index])
+            (self.objects[UNIT], self.objects[index]), self.next_unit = self.next_unit, None
+            return [last, *foreign_write(UNIT, self.objects[UNIT])]
         if command == 0x40:
             return [reply(index, self.objects[index])]
         self.objects[index] = number
@@ -129,6 +134,10 @@ class Gauge(ScriptedBus):
         """Sends one PDO, and answers with the same values from then on."""
         self.objects.update({0x2000: force, 0x2001: state})
         self.send(pdo(force, state))
+
+    def change_unit(self, unit, force):
+        """Another master does so, right behind the last reply in the old unit."""
+        self.next_unit = unit, force
 
     def wait_started(self):
         """Waits until all of `on_start` has gone out."""

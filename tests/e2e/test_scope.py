@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from gauge import OVERFLOW, UNIT, Gauge, foreign_write, log_in, pdo
+from gauge import OVERFLOW, Gauge, log_in, pdo
 from harness import changes_something, wait_for
 from screen import Screen
 
@@ -61,8 +61,7 @@ def test_cursors_give_values_and_their_differences(scope, gauge):
 
 
 def test_a_new_unit_never_rescales_the_past(scope, gauge):
-    gauge.objects.update({UNIT: 1, 0x2000: 5})
-    gauge.send(*foreign_write(UNIT, 1))
+    gauge.change_unit(1, force=5)
     scope.wait("0.5 kN", "the unit changed", re.compile(r"min 0.5 +max 0.5 .* kN"))
 
 
