@@ -1,15 +1,21 @@
 /*
  * The adapter's side of slcan, on a new pseudo-terminal, so that any slcan program can reach
- * simulated devices. Clients come and go. Like a real adapter it never holds the bus up: frames
- * that nobody takes are dropped, and the overrun flag tells a client that was too slow.
+ * simulated devices. Clients come and go. Like a real adapter it does not hold the bus up for long:
+ * frames that nobody takes are dropped, and the overrun flag tells a client that was too slow.
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "link/serial.h"
 #include "link/slcan_port.h"
+
+/* A simulator that was held up sends a burst that no bus could, and a client needs time for it. */
+enum {
+    CLIENT_PATIENCE_MS = 250
+};
 
 enum channel {
     CHANNEL_CLOSED,
@@ -22,6 +28,7 @@ struct adapter {
     enum channel channel;
     bool follows_rate; /* false if the link names none: then devices answer at any rate */
     unsigned flags;
+    int64_t drop_from_ns; /* 0 unless the port is full */
 };
 
 static enum status adapter_open(const struct link_spec *spec, bool serving,
@@ -84,6 +91,7 @@ static void take_flags_request(struct adapter *adapter)
 static void switch_channel(struct adapter *adapter, enum channel channel)
 {
     adapter->channel = channel;
+    adapter->drop_from_ns = 0;
     adapter->flags = 0;
     if (channel == CHANNEL_CLOSED)
         adapter->port.unsent_length = 0;
@@ -141,7 +149,12 @@ static enum status adapter_send(struct endpoint *endpoint, const struct frame *f
     if (adapter->channel != CHANNEL_CLOSED &&
         slcan_port_send(&adapter->port, frames, count, done, error) != STATUS_OK)
         return error->status;
-    if (*done == 0) {
+    if (*done > 0)
+        adapter->drop_from_ns = 0;
+    else if (adapter->drop_from_ns == 0)
+        adapter->drop_from_ns = clock_after_ms(CLIENT_PATIENCE_MS);
+    if (*done == 0 &&
+        (adapter->channel == CHANNEL_CLOSED || clock_now_ns() >= adapter->drop_from_ns)) {
         adapter->flags |= SLCAN_OVERRUN;
         *done = count;
     }
