@@ -19,6 +19,7 @@ enum {
 struct uss_lengths {
     unsigned pkw_words; /* 0, 3, 4 or LINK_PKW_VARIABLE */
     unsigned pzd_words;
+    bool may_vary; /* the channel only looks fixed: a reply of another length makes it variable */
 };
 
 /* Every length that a telegram can have, in words, the likeliest first. Ends with 0. */

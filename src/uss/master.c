@@ -48,8 +48,10 @@ static void note_outcome(struct uss_station *drive, const uint16_t *pzd)
 static enum status split_reply(struct uss_station *drive, const struct uss_telegram *reply,
                                struct error *error)
 {
+    size_t pkw_words = reply->word_count - drive->lengths.pzd_words;
+    if (drive->lengths.may_vary && pkw_words != drive->lengths.pkw_words)
+        drive->lengths.pkw_words = LINK_PKW_VARIABLE;
     struct uss_lengths lengths = drive->lengths;
-    size_t pkw_words = reply->word_count - lengths.pzd_words;
     bool fits = lengths.pkw_words == LINK_PKW_VARIABLE ? pkw_words <= PKW_LONG_WORDS
                                                        : pkw_words == lengths.pkw_words;
     if (reply->word_count < lengths.pzd_words || !fits) {
@@ -149,10 +151,9 @@ static void feed(struct uss_station *drive)
     /* A handshake in progress feeds it, and a telegram in between would cancel its request. */
     if (!turn_try(&drive->channel))
         return;
-    struct error error;
+    struct error error; /* a failure is counted, and ends the feeding */
     if (!line_is_resting(drive->master->line, drive->address))
-        uss_send_request(drive, &pkw_no_request,
-                         &error); /* a failure is counted, and ends the feeding */
+        uss_send_request(drive, &pkw_no_request, &error);
     turn_pass(&drive->channel);
 }
 

@@ -128,7 +128,7 @@ enum status uss_need_lengths(struct uss_station *drive, struct error *error)
     struct uss_master *master = drive->master;
     const struct link_spec *spec = link_get_spec(master->link);
     drive->unsettled = true;
-    struct uss_lengths lengths = {(unsigned)spec->pkw_words, (unsigned)spec->pzd_words};
+    struct uss_lengths lengths = {(unsigned)spec->pkw_words, (unsigned)spec->pzd_words, false};
     enum status status = STATUS_OK;
     if (spec->pkw_words == LINK_DETECT || spec->pzd_words == LINK_DETECT)
         status = uss_detect_lengths(&(struct uss_channel){probe, drive}, &lengths, error);

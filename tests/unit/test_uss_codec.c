@@ -65,6 +65,8 @@ TEST(a_reply_needs_the_number_the_index_and_the_id)
 struct model {
     struct uss_lengths lengths;
     size_t idle_words; /* of a variable channel with nothing to say */
+    uint16_t status_word;
+    bool is_protected; /* it refuses every parameter */
 };
 
 static enum status answer(void *context, struct uss_telegram *request, struct uss_telegram *reply,
@@ -89,27 +91,41 @@ static enum status answer(void *context, struct uss_telegram *request, struct us
     if (pkw.id != PKW_NO_REQUEST) {
         pkw.id = PKW_ELEMENT_WORD;
         pkw.value = pkw.number == USS_PZD_LENGTH_PARAMETER ? lengths.pzd_words : lengths.pkw_words;
+        if (model->is_protected)
+            pkw = (struct pkw){PKW_ERROR, pkw.number, pkw.index, 0x87};
         pkw_encode(&pkw, reply->words, words);
     }
-    reply->words[words] = lengths.pzd_words > 0 ? 0xEB40 : 0;
+    reply->words[words] = lengths.pzd_words > 0 ? model->status_word : 0;
     return STATUS_OK;
+}
+
+static void assert_detected(struct model model)
+{
+    struct uss_lengths found;
+    struct error error;
+    assert_ok(uss_detect_lengths(&(struct uss_channel){answer, &model}, &found, &error));
+    if (!found.may_vary || model.lengths.pkw_words != LINK_PKW_VARIABLE)
+        assert_int_equal(found.pkw_words, model.lengths.pkw_words);
+    assert_int_equal(found.pzd_words, model.lengths.pzd_words);
+    assert_true(model.is_protected || !found.may_vary);
 }
 
 TEST(all_lengths_are_detected_without_touching_the_control_word)
 {
-    static const struct model kinds[] = {
-        {{0, 0}, 0},   {{3, 0}, 0},   {{4, 0}, 0},   {{127, 0}, 1},
-        {{127, 0}, 2}, {{127, 0}, 3}, {{127, 0}, 4},
-    };
+    static const struct {
+        unsigned pkw_words;
+        size_t idle_words;
+    } kinds[] = {{0, 0}, {3, 0}, {4, 0}, {127, 1}, {127, 2}, {127, 3}, {127, 4}};
     for (size_t kind = 0; kind < COUNT_OF(kinds); kind++) {
         for (unsigned pzd = kind == 0; pzd <= USS_MOST_PZD_WORDS; pzd++) {
-            struct model model = kinds[kind];
-            model.lengths.pzd_words = pzd;
-            struct uss_lengths found;
-            struct error error;
-            assert_ok(uss_detect_lengths(&(struct uss_channel){answer, &model}, &found, &error));
-            assert_int_equal(found.pkw_words, model.lengths.pkw_words);
-            assert_int_equal(found.pzd_words, pzd);
+            struct model model = {
+                {kinds[kind].pkw_words, pzd, false}, kinds[kind].idle_words, 0xEB40, false};
+            assert_detected(model);
+            model.is_protected = true;
+            assert_detected(model);
+            model.status_word = 0;
+            if (kind > 0 && model.idle_words != 1) /* which zeros cannot tell from process data */
+                assert_detected(model);
         }
     }
 }
