@@ -79,6 +79,17 @@ void dialog_error(struct screen *screen, const char *title, const struct error *
     dialog_page(screen, title, &page);
 }
 
+/* Nobody should agree without knowing that there is more to read. */
+static void confirm_draw(void *state, struct rect area)
+{
+    struct page *page = state;
+    int total = page_height(page, area.width);
+    struct rect foot = rect_take_bottom(&area, total > area.height ? 1 : 0);
+    page_draw(page, area);
+    if (page->top + area.height < total)
+        draw_text(foot, STYLE_WARNING, "↓ There is more below.");
+}
+
 static bool confirm_key(void *state, struct dialog *dialog, int key)
 {
     if (key == 'y' || key == 'Y')
@@ -92,7 +103,7 @@ struct dialog *dialog_confirm(struct screen *screen, const char *title, const ch
                               struct dialog_handler handler)
 {
     static const struct key_hint hints[] = {{'y', "Yes, go ahead"}, {'n', "No"}, {0}};
-    static const struct dialog_type type = {CONFIRM_WIDTH, text_height,  text_draw,
+    static const struct dialog_type type = {CONFIRM_WIDTH, text_height,  confirm_draw,
                                             confirm_key,   text_destroy, hints};
     struct page *page = memory_alloc(1, sizeof *page);
     page_add(page, STYLE_NORMAL, "%s", consequence);

@@ -6,6 +6,7 @@
 
 #include "ui/dialog.h"
 #include "ui/task.h"
+#include "ui/views.h"
 
 struct runner {
     struct screen *screen;
@@ -59,6 +60,13 @@ static enum status run(void *context, struct job *job, struct error *error)
     return procedure_run(runner->device, job, &request, error);
 }
 
+static bool is_in_sight(const struct runner *runner)
+{
+    const struct view *shown = screen_view(runner->screen);
+
+    return shown && shown->type == &view_setup && shown->device == runner->device;
+}
+
 static void done(void *context, const struct error *outcome)
 {
     struct runner *runner = context;
@@ -71,7 +79,7 @@ static void done(void *context, const struct error *outcome)
         screen_say(runner->screen, SEVERITY_INFO, "%s: %s.", label, stopped ? "cancelled" : "done");
     else if (!runner->action->is_procedure)
         dialog_error(runner->screen, label, outcome);
-    else
+    else if (!is_in_sight(runner))
         screen_say(runner->screen, SEVERITY_FAULT, "%s failed. Setup (6) says why.", label);
     if (!runner->action->is_procedure)
         runner_forget(runner);

@@ -122,9 +122,10 @@ static enum status run_sample(struct procedure *procedure, const struct step *st
             return error->status;
     } while (clock_now_ns() < deadline_ns);
     procedure_assign(procedure, step->variable, (struct operand){.number = sum / count});
-    buffer_printf(&procedure->detail, "%s %s",
-                  number_format_fixed(sum / count, reading.scaling.decimals).text,
-                  reading.scaling.unit);
+    double mean = number_round_digits(sum / count, SHOWN_DIGITS);
+    buffer_printf(&procedure->detail, "%s%s%s",
+                  number_format_fixed(mean, reading.scaling.decimals).text,
+                  *reading.scaling.unit ? " " : "", reading.scaling.unit);
     return STATUS_OK;
 }
 
@@ -137,8 +138,9 @@ static enum status run_let(struct procedure *procedure, const struct step *step,
         return error->status;
     procedure_assign(procedure, step->variable, result);
     buffer_add_text(&procedure->detail,
-                    *result.text ? result.text
-                                 : number_format(number_round_digits(result.number, 7)).text);
+                    *result.text
+                        ? result.text
+                        : number_format(number_round_digits(result.number, SHOWN_DIGITS)).text);
     return STATUS_OK;
 }
 

@@ -72,11 +72,12 @@ static enum status rehearse_write(struct rehearsal *rehearsal, const struct step
     if (can_judge)
         status = procedure_value(procedure, step, &value, out, error);
     else
-        buffer_add_text(out, step->literal ? step->literal
-                             : !known      ? "(worked out on the way)"
-                             : result.is_text
-                                 ? result.text
-                                 : number_format(number_round_digits(result.number, 7)).text);
+        buffer_add_text(out,
+                        step->literal ? step->literal
+                        : !known      ? "(worked out on the way)"
+                        : result.is_text
+                            ? result.text
+                            : number_format(number_round_digits(result.number, SHOWN_DIGITS)).text);
     buffer_add_text(out, certain ? "\n" : ", if need be\n");
     value_clear(&value);
     *ARRAY_PUSH(&rehearsal->written) = step->param;

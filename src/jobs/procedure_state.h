@@ -7,6 +7,10 @@
 #include "jobs/procedure.h"
 #include "profile/expr.h"
 
+enum {
+    SHOWN_DIGITS = 7
+}; /* of a computed number: what an f32 holds */
+
 struct variable {
     const char *name;
     struct operand operand;

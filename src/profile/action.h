@@ -32,6 +32,7 @@ struct question {
 struct step {
     enum step_kind kind;
     const char *source;         /* as the profile has it */
+    const char *label;          /* in words, for the operator; may be NULL */
     const struct expr *only_if; /* from a leading "if CONDITION then" */
     const char *variable;
     const struct question *question;

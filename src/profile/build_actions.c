@@ -17,19 +17,25 @@ enum {
 
 static const char *const kinds[] = {"action", "procedure"};
 static const char *const keys[] = {
-    "label",      "label.de",      "help",      "doubt",     "confirm",    "when",
-    "show",       "step.#",        "undo.#",    "ask.*",     "ask.*.like", "ask.*.enum",
-    "ask.*.unit", "ask.*.default", "ask.*.min", "ask.*.max", NULL,
+    "label",      "label.de",      "help",      "doubt",     "confirm",      "when",
+    "show",       "step.#",        "undo.#",    "ask.*",     "ask.*.like",   "ask.*.enum",
+    "ask.*.unit", "ask.*.default", "ask.*.min", "ask.*.max", "step.#.label", NULL,
 };
 
 static const struct draft_entry *detail(const struct draft_section *section,
-                                        const struct draft_entry *ask, const char *ending)
+                                        const struct draft_entry *owner, const char *ending)
 {
-    char *key = string_printf("%s.%s", ask->key, ending);
+    char *key = string_printf("%s.%s", owner->key, ending);
     const struct draft_entry *entry = draft_entry(section, key);
 
     free(key);
     return entry;
+}
+
+/* Whether it is PREFIX.NAME, and not one of its details. */
+static bool is_owner(const struct draft_entry *entry, const char *prefix)
+{
+    return text_starts_with_fold(entry->key, prefix) && !strchr(entry->key + strlen(prefix), '.');
 }
 
 static void read_questions(struct draft *draft, const struct draft_section *section,
@@ -42,7 +48,7 @@ static void read_questions(struct draft *draft, const struct draft_section *sect
     for (size_t i = 0; i < section->entries.count; i++) {
         const struct draft_entry *ask = &section->entries.items[i];
 
-        if (!text_starts_with_fold(ask->key, "ask.") || strchr(ask->key + strlen("ask."), '.'))
+        if (!is_owner(ask, "ask."))
             continue;
         const struct draft_entry *unit = detail(section, ask, "unit");
         questions[action->question_count++] = (struct question){
@@ -79,7 +85,7 @@ static struct draft_entry **numbered(const struct draft_section *section, const 
     for (size_t i = 0; i < section->entries.count; i++) {
         struct draft_entry *entry = &section->entries.items[i];
 
-        if (text_starts_with_fold(entry->key, prefix) && *entry->value)
+        if (is_owner(entry, prefix) && *entry->value)
             entries[(*count)++] = entry;
     }
     qsort(entries, *count, sizeof(struct draft_entry *), compare_numbered);
@@ -106,7 +112,10 @@ static const struct step *read_steps(struct draft *draft, const struct draft_sec
     struct step *steps = arena_alloc(draft->arena, *count, sizeof(*steps));
 
     for (size_t i = 0; i < *count; i++) {
+        const struct draft_entry *label = detail(section, entries[i], "label");
+
         build_step(draft, section->built, entries[i], &steps[i]);
+        steps[i].label = label && *label->value ? label->value : NULL;
         check_variables(draft, entries[i], variables);
         if (steps[i].variable)
             map_put_text(variables, steps[i].variable, &steps[i]);

@@ -21,6 +21,8 @@ enum status expr_holds(const struct expr *expr, const struct value_source *sourc
 /* Whether an entry of an active fault list is known to be over, by its `active_when`. */
 bool param_has_gone(const struct param *param, const struct value_source *source);
 
+/* Finds the next ${...}: returns where it starts, or NULL, and leaves `end` on its }. */
+const char *expr_find_placeholder(const char *text, const char **end);
 /* Adds `text` with each ${expression} filled in; a lone parameter is shown with its unit. */
 void expr_expand(const char *text, const struct profile *profile, const struct value_source *source,
                  enum language language, struct buffer *out);

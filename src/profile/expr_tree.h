@@ -89,8 +89,7 @@ enum status expr_trace(struct expr *expr, struct arena *arena, struct error *err
 enum status expr_parse_reference(const char **text, const struct profile *profile,
                                  struct arena *arena, const struct param **param,
                                  const struct bit_field **field, struct error *error);
-/* Finds the next ${...}: returns where it starts, or NULL, and leaves `end` on its }. */
-const char *expr_find_placeholder(const char *text, const char **end);
+
 /* A parameter's wire value from the source, or a computed signal's number. The caller clears it. */
 enum status expr_fetch(const struct param *param, const struct value_source *source,
                        struct value *value, struct error *error);

@@ -84,6 +84,12 @@ def test_ctrl_c_switches_the_shunt_off_and_puts_the_filter_back(fieldtop, bench)
     assert t12.get("torque_filter_1", "shunt") == [*before, 0]
 
 
+def test_the_mp60_has_no_scaling_error_after_its_speed_set_up(bench):
+    mp60 = bench("hbm-mp60")
+    assert "6000 rpm is 144 kHz" in mp60.do("set_up_speed", "speed=6000", "--yes").err
+    assert mp60.get("analog_end_value", "status_2") == [6000, 0]
+
+
 def test_without_an_action_they_are_listed(fieldtop):
     listed = fieldtop("do", "-l", "sim:hbm-t12@1", "-a", 1, "--json").json
     assert {"zero", "shunt_on", "store", "load_set"} <= {line["name"] for line in listed}

@@ -2,19 +2,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/number.h"
 #include "device/live.h"
-#include "profile/expr.h"
 #include "ui/dialog.h"
 #include "ui/reading.h"
 #include "ui/runner.h"
 #include "ui/views.h"
+#include "ui/views/setup_steps.h"
 #include "ui/widgets/list.h"
 
 enum {
     LIVE_POLL_MS = 200,
     MOST_LIVE_ROWS = 4,
-    DETAIL_COLUMNS = 20,
+    LIVE_LABEL_COLUMNS = 34,
+    LEAST_LIST_ROWS = 4,
+    MOST_COLUMNS = 110, /* beyond this, the eye loses the way from a step to its value */
 };
 
 struct setup {
@@ -92,7 +93,7 @@ static void draw_live(struct view *view, const struct action *action, struct rec
     for (int i = 0; i < rows; i++) {
         struct rect line = rect_row(part, i);
 
-        draw_text(rect_take_left(&line, part.width * 2 / 5), STYLE_NORMAL,
+        draw_text(rect_take_left(&line, clamp(part.width / 2, 0, LIVE_LABEL_COLUMNS)), STYLE_NORMAL,
                   reading_label(action->show[i], screen_language(view->screen)));
         rect_take_left(&line, 1);
         reading_put(&line, view->device, action->show[i]);
@@ -117,79 +118,45 @@ static void draw_choice(struct view *view, struct rect area)
     const struct action *action = action_at(view->device, setup->actions.selected);
     if (!action)
         return;
-    list_draw(&setup->actions,
-              rect_take_top(&area, clamp((int)setup->actions.count, 1, area.height / 2)),
-              draw_action, view);
-    draw_live(view, action, &area);
-    draw_rule(rect_take_top(&area, 1), action->name);
     if (action->help)
         page_add(&page, STYLE_NORMAL, "%s", action->help);
     if (action->confirm)
         page_add(&page, STYLE_WARNING, "%s", action->confirm);
     if (action->doubt)
         page_add(&page, STYLE_DIM, "In doubt: %s", action->doubt);
+    draw_live(view, action, &area);
+    int rows = clamp(area.height - page_height(&page, area.width) - 1, LEAST_LIST_ROWS,
+                     area.height * 2 / 3);
+    list_draw(&setup->actions, rect_take_top(&area, clamp((int)setup->actions.count, 1, rows)),
+              draw_action, view);
+    draw_rule(rect_take_top(&area, 1), action->name);
     page_draw(&page, area);
     page_free(&page);
 }
 
-static void describe_step(const struct step *step, enum language language, struct buffer *out)
-{
-    static const char *const verbs[] = {
-        [STEP_ASK] = "Ask",        [STEP_TELL] = "You",    [STEP_SAY] = "Note",
-        [STEP_WRITE] = "Write",    [STEP_WAIT] = "Wait",   [STEP_PAUSE] = "Pause",
-        [STEP_SAMPLE] = "Measure", [STEP_LET] = "Compute", [STEP_CHECK] = "Check",
-        [STEP_DO] = "Do",          [STEP_NMT] = "NMT",
-    };
-
-    buffer_printf(out, "%-8s", verbs[step->kind]);
-    if (step->question)
-        buffer_add_text(out, step->question->text);
-    else if (step->param)
-        buffer_add_text(out, step->field ? label_text(&step->field->label, language)
-                                         : reading_label(step->param, language));
-    else if (step->action)
-        buffer_add_text(out, label_text(&step->action->label, language));
-    else if (step->variable)
-        buffer_add_text(out, step->variable);
-    else if (step->expr)
-        buffer_add_text(out, expr_text(step->expr));
-    else if (step->text)
-        buffer_add(out, step->text, strcspn(step->text, "$"));
-    else
-        buffer_printf(out, "%s s", number_format((double)step->duration_ms / 1000).text);
-}
-
-/* Beside a step stands its result, and until then the live value that it is about. */
 static void draw_step(void *context, size_t index, struct rect row)
 {
-    static const struct {
-        const char *mark;
-        enum style style;
-    } looks[] = {
-        [STEP_PENDING] = {" ", STYLE_NORMAL}, [STEP_RUNNING] = {"→", STYLE_ACCENT},
-        [STEP_DONE] = {"●", STYLE_GOOD},      [STEP_SKIPPED] = {"-", STYLE_DIM},
-        [STEP_FAILED] = {"▲", STYLE_FAULT},
-    };
     struct view *view = context;
-    const struct step *step = &runner_action(runner_of(view), view->device)->steps[index];
     struct runner_step seen = runner_get_step(runner_of(view), index);
-    bool is_text = step->kind == STEP_SAY || step->kind == STEP_TELL;
-    struct buffer text = {0};
 
-    draw_put(&row, looks[seen.state].style, "%s ", looks[seen.state].mark);
-    if (*seen.detail && !is_text) {
-        draw_right(rect_take_right(&row, clamp(draw_width(seen.detail) + 1, 0, DETAIL_COLUMNS)),
-                   STYLE_STRONG, seen.detail);
-    } else if (step->param && step->param->role != ROLE_COMMAND && !step->param->disturbs &&
-               seen.state != STEP_SKIPPED && !step->field) {
-        device_request(view->device, step->param, LIVE_POLL_MS);
-        reading_peek_text(view->device, step->param, DISPLAY_FULL, &text);
-        draw_put_right(&row, STYLE_DIM, " now %.*s", DETAIL_COLUMNS, buffer_text(&text));
-        buffer_clear(&text);
+    setup_draw_step(view->device, &runner_action(runner_of(view), view->device)->steps[index],
+                    &seen, screen_language(view->screen), row);
+}
+
+/* Without the device's place and the action's name, which stand above it. */
+static void describe_failure(const struct action *action, const struct error *outcome,
+                             struct page *page)
+{
+    char *prefix = string_printf(": %s: ", action->name);
+    const char *found = strstr(outcome->message, prefix);
+    const char *cause = found ? found + strlen(prefix) : outcome->message;
+
+    if (outcome->status == STATUS_DECLINED || outcome->status == STATUS_CANCELLED) {
+        page_add(page, STYLE_WARNING, "Cancelled.%s", cause + strcspn(cause, "\n"));
+    } else {
+        page_add(page, STYLE_FAULT, "%s %s", mark_of_severity(SEVERITY_FAULT), cause);
     }
-    describe_step(step, screen_language(view->screen), &text);
-    draw_text(row, seen.state == STEP_SKIPPED ? STYLE_DIM : STYLE_NORMAL, buffer_text(&text));
-    buffer_free(&text);
+    free(prefix);
 }
 
 static void describe_progress(struct view *view, const struct action *action, struct page *page)
@@ -203,7 +170,7 @@ static void describe_progress(struct view *view, const struct action *action, st
     } else if (runner_is_busy(runner)) {
         page_add(page, STYLE_DIM, "Esc cancels, and puts back what was written.");
     } else if (outcome->status != STATUS_OK) {
-        page_add_error(page, outcome);
+        describe_failure(action, outcome, page);
     } else {
         for (size_t i = 0; i < action->step_count; i++) {
             struct runner_step seen = runner_get_step(runner, i);
@@ -248,28 +215,68 @@ static const struct action *shown_run(struct view *view)
 
 static void draw(struct view *view, struct rect area)
 {
+    area = rect_inset(area, 1, 0);
+    area.width = clamp(area.width, 0, MOST_COLUMNS);
     if (shown_run(view))
-        draw_run(view, shown_run(view), rect_inset(area, 1, 0));
+        draw_run(view, shown_run(view), area);
     else
-        draw_choice(view, rect_inset(area, 1, 0));
+        draw_choice(view, area);
 }
 
 static bool key(struct view *view, int key)
 {
     struct setup *setup = view->state;
-    struct runner *runner = runner_of(view);
 
-    if (!shown_run(view))
-        return list_key(&setup->actions, key);
-    if (key == 'y')
-        runner_continue(runner);
-    else if (key == INPUT_ESCAPE && runner_is_busy(runner))
-        runner_cancel(runner);
-    else if (key == INPUT_ESCAPE || key == INPUT_ENTER)
-        runner_forget(runner);
-    else
-        return list_key(&setup->steps, key);
-    return true;
+    return list_key(shown_run(view) ? &setup->steps : &setup->actions, key);
+}
+
+static bool is_running(struct view *view)
+{
+    return shown_run(view) && runner_is_busy(runner_of(view));
+}
+
+static bool has_ended(struct view *view)
+{
+    return shown_run(view) && !runner_is_busy(runner_of(view));
+}
+
+static bool awaits_operator(struct view *view)
+{
+    return shown_run(view) && runner_instruction(runner_of(view));
+}
+
+static void go_on(struct view *view)
+{
+    runner_continue(runner_of(view));
+}
+
+static void cancel(struct view *view)
+{
+    runner_cancel(runner_of(view));
+}
+
+static void back_to_list(struct view *view)
+{
+    runner_forget(runner_of(view));
+}
+
+static const struct action *store_action(const struct device *device)
+{
+    return profile_find_action(device_profile(device), "store");
+}
+
+static bool can_store(struct view *view)
+{
+    struct device_state state;
+
+    device_get_state(view->device, &state);
+    return state.unstored_count > 0 && store_action(view->device) &&
+           !runner_is_busy(runner_of(view));
+}
+
+static void store(struct view *view)
+{
+    runner_start(runner_of(view), view->device, store_action(view->device));
 }
 
 static void start_action(struct view *view, struct device *device, size_t index)
@@ -352,6 +359,13 @@ static enum severity banner(struct view *view, struct buffer *text)
 static const struct binding actions[] = {
     {INPUT_ENTER, "Run", "Run the selected procedure or action", start_selected, can_start,
      BINDING_IN_BAR},
+    {'y', "Done, go on", "Say that you have done what the step asks", go_on, awaits_operator,
+     BINDING_IN_BAR},
+    {INPUT_ESCAPE, "Cancel", "Stop, and put back what was written", cancel, is_running,
+     BINDING_IN_BAR},
+    {INPUT_ENTER, "Back", "Go back to the list", back_to_list, has_ended, BINDING_IN_BAR},
+    {INPUT_ESCAPE, "Close", "Go back to the list", back_to_list, has_ended, 0},
+    {'s', "Store", "Keep the settings over a power cycle", store, can_store, BINDING_IN_BAR},
     {0},
 };
 
@@ -364,6 +378,7 @@ static const struct binding global_actions[] = {
 const struct view_type view_setup = {
     .title = "Setup",
     .help = "Guided procedures and actions",
+    .wide = true,
     .state_size = sizeof(struct setup),
     .shared_size = sizeof(struct setup_shared),
     .applies = applies,
