@@ -4,11 +4,10 @@
 #include "jobs/backup_file.h"
 #include "profile/eds_file.h"
 
+/* Our own section comes before the objects. A tool that saves the file again drops it. */
 static bool is_own(const struct eds_file *file)
 {
-    const char *creator = eds_file_get(file, "FileInfo", "CreatedBy").text;
-
-    return creator && text_starts_with_fold(creator, DCF_CREATOR);
+    return eds_file_get(file, DCF_OWN_SECTION, "profile").text != NULL;
 }
 
 static void read_heading(const struct eds_file *file, struct backup *backup,

@@ -40,17 +40,17 @@ static enum value_type type_of(const struct backup_entry *entry)
 /* The format has no escapes, and readers trim a value and cut it at a semicolon. */
 static bool fits_line(const struct value *value)
 {
-    size_t length = value->type == TYPE_STRING && value->data ? strlen((char *)value->data) : 0;
+    if (value->type != TYPE_STRING || !value->data)
+        return !type_is_float(value->type) || isfinite(value_double(value));
 
-    for (size_t i = 0; value->type == TYPE_STRING && i < value->size; i++) {
+    size_t length = strlen((const char *)value->data);
+    for (size_t i = 0; i < value->size; i++) {
         uint8_t byte = value->data[i];
 
         if (i >= length ? byte != 0 : byte < ' ' || byte > '~' || byte == ';')
             return false;
     }
-    if (length > 0 && (value->data[0] == ' ' || value->data[length - 1] == ' '))
-        return false;
-    return !type_is_float(value->type) || isfinite(value_double(value));
+    return length == 0 || (value->data[0] != ' ' && value->data[length - 1] != ' ');
 }
 
 static enum status collect(const struct backup *backup, struct dictionary *dictionary,
@@ -181,7 +181,7 @@ static void write_heading(const struct backup *backup, const char *path, struct 
     struct buffer text = {0};
 
     text_add_printable(&text, name, strlen(name));
-    buffer_printf(out, "[FileInfo]\nCreatedBy=%s %s\nFileName=%s\n", DCF_CREATOR, FIELDTOP_VERSION,
+    buffer_printf(out, "[FileInfo]\nCreatedBy=fieldtop %s\nFileName=%s\n", FIELDTOP_VERSION,
                   buffer_text(&text));
     buffer_printf(out, "FileVersion=1\nFileRevision=0\nEDSVersion=4.0\nDescription=Backup of %s\n",
                   origin->name);

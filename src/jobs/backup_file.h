@@ -12,7 +12,6 @@ enum {
     DCF_BITRATE_UNIT = 1000,
 };
 
-#define DCF_CREATOR "fieldtop"
 #define DCF_COMMISSIONING "DeviceComissioning" /* as CiA 306 spells it */
 #define DCF_OWN_SECTION "Fieldtop"
 #define DCF_END_SECTION "FieldtopEnd" /* by which one that was cut short is told */

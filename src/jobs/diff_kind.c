@@ -177,7 +177,7 @@ enum status diff_load_pair(struct device **device, struct job *job, const char *
                            struct backup **present, struct backup **file, struct error *error)
 {
     *present = NULL;
-    if (diff_load_for(device, job, path, file, error) != STATUS_OK)
+    if (diff_load_for(device, job, path, file, error) != STATUS_OK || !*file)
         return error->status;
     if (backup_take(*device, job, *file, present, error) == STATUS_OK) {
         diff_note_identity(*present, *file, job);

@@ -203,6 +203,7 @@ static enum status begin(struct restore_plan *plan, struct job *job, struct erro
 
 enum status restore_run(struct restore_plan *plan, struct job *job, struct error *error)
 {
+    const struct device *planned = plan->device;
     bool goes_back = plan->resumes && plan->aim == RESTORE_UNDO;
 
     if (!restore_has_work(plan)) {
@@ -216,8 +217,10 @@ enum status restore_run(struct restore_plan *plan, struct job *job, struct error
     if (!text_starts_with_fold(error->message, device_place(plan->device)))
         error_wrap(error, "%s", device_place(plan->device));
     error_after_writes(error);
-    return goes_back || job_cancelled(job) ? leave_unfinished(plan, error)
-                                           : roll_back(plan, job, error);
+    /* A device that has moved needs a new plan to go back, made for its new address. */
+    if (goes_back || job_cancelled(job) || plan->device != planned)
+        return leave_unfinished(plan, error);
+    return roll_back(plan, job, error);
 }
 
 enum status restore_forget(struct device *device, struct job *job, struct error *error)

@@ -82,8 +82,8 @@ def test_what_cannot_be_read_is_listed_and_reported(fieldtop):
 
 def test_a_drive_is_backed_up_by_its_own_list(fieldtop):
     text = (ROOT / "profiles/sinamics-g120.ini").read_text()
-    (fieldtop.folder / "lesser.ini").write_text(
-        f"{text}\n[param jog_speed_1]\nremove = yes\n".replace("common/", f"{ROOT}/profiles/common/"))
+    text = text.replace("common/", f"{ROOT}/profiles/common/")
+    (fieldtop.folder / "lesser.ini").write_text(f"{text}\n[param jog_speed_1]\nremove = yes\n")
     rig = Rig(fieldtop, "g120", "+p1058=123.456")
     rig.options[-1] = "lesser.ini"
     assert "p1058[0] f32 = 123.456" in rig.backup("a.ini").read_text()
@@ -120,12 +120,27 @@ def test_odd_values_are_read_as_they_were_written(fieldtop, name):
             for i, (kind, _) in enumerate(flat)))
     device = ["-l", fieldtop.simulate("./odd.ini@2").link, "-a", 2, "-p", "odd.ini", "--raw"]
     names = [f"v{i}" for i in range(len(flat))]
-    fieldtop("set", *device, *(f"v{i}={text}".replace("\\", "\\\\") for i, (_, text) in enumerate(flat)))
+    escaped = [text.replace("\\", "\\\\") for _, text in flat]
+    fieldtop("set", *device, *map("=".join, zip(names, escaped)))
     wanted = fieldtop("get", *device, *names).out
     fieldtop("backup", *device, "-o", name)
     fieldtop("set", *device, *(f"{each}=0" for each in names))
     fieldtop("restore", *device, name, "--yes")
     assert fieldtop("get", *device, *names).out == wanted
+
+
+def test_a_modbus_profile_is_restored(fieldtop):
+    (fieldtop.folder / "heater.ini").write_text(
+        "[profile]\nformat = 1\nname = Heater\ndriver = modbus\n"
+        "[param setpoint]\nlabel = Setpoint\naddress = 40011\ntype = f32\nrole = setting\n"
+        "[param fan]\nlabel = Fan\naddress = coil:0\ntype = bool\nrole = setting\n")
+    simulator = fieldtop.simulate("./heater.ini@2+setpoint=21.5+fan=on", link="modbus:pty")
+    device = ["-l", simulator.link, "-a", 2]
+    fieldtop("backup", *device, "-p", "heater.ini", "-o", "a.ini")
+    simulator.inject(2, "setpoint=3")
+    simulator.inject(2, "fan=off")
+    assert "no action `store`" in fieldtop("restore", *device, "a.ini", "--yes", "--store").err
+    assert (simulator.number(2, "setpoint"), simulator.number(2, "fan")) == (21.5, 1)
 
 
 def test_a_foreign_dcf_is_restored_at_another_node_id(fieldtop):

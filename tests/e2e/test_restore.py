@@ -48,7 +48,8 @@ def test_only_differences_are_written_and_stored_only_on_request(fieldtop, encod
 
 def test_a_command_in_a_file_is_never_replayed(fieldtop, encoder):
     (fieldtop.folder / "b.ini").write_text(
-        "[backup]\nformat = 1\n[settings]\npreset = 5\n1011:01 = 0x64616F6C\ncyclic_timer = 9\n[end]\n")
+        "[backup]\nformat = 1\n[settings]\n"
+        "preset = 5\n1011:01 = 0x64616F6C\ncyclic_timer = 9\n[end]\n")
     encoder("restore", "b.ini", "--yes", "--with-calibration", "--with-comm")
     assert written(fieldtop) == ["6200:00"]
 
@@ -98,7 +99,8 @@ def test_a_drive_is_restored_in_the_order_of_commissioning(fieldtop):
 
 
 def test_a_drive_from_the_factory_is_commissioned_and_can_be_returned_to_that_state(fieldtop):
-    fieldtop("backup", "-l", "sim:sinamics-g120@17+p0180=2+p1121[1]=4,modbus", "-a", 17, "-o", "a.ini")
+    old = "sim:sinamics-g120@17+p0180=2+p1121[1]=4,modbus"
+    fieldtop("backup", "-l", old, "-a", 17, "-o", "a.ini")
     spare = Rig(fieldtop, "g120", "+factory+p0010=1")
     telling = ["p0010", "p0305", "p0180"]
     factory = spare.state(telling)

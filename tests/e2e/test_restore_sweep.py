@@ -42,7 +42,6 @@ def test_random_settings_survive_backup_scrambling_and_restore(fieldtop, name, s
 class Sweep:
     def __init__(self, fieldtop, name):
         self.rig = rig = Rig(fieldtop, name)
-        
         rig.inject(*CHANGES[name][0])
         self.file = rig.backup("new.ini")
         self.addresses = values_in(self.file)

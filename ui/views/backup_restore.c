@@ -48,8 +48,12 @@ static void add_member(struct view *view, const struct member *member, struct pa
         backup_note_unfinished(view, plan->device, plan->end == RESTORE_UNFINISHED);
     if (plan && plan->end != RESTORE_UNTOUCHED && !member_failed(member))
         restore_summarize(plan, &text);
-    if (text.length > 0 || member->outcome.status != STATUS_OK)
-        backup_add_outcome(page, member, text.data);
+    if (text.length > 0) {
+        page_add_gap(page);
+        page_add(page, STYLE_NORMAL, "%s", text.data);
+    } else if (member->outcome.status != STATUS_OK) {
+        backup_add_outcome(page, member, NULL);
+    }
     buffer_free(&text);
 }
 
