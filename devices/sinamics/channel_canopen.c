@@ -125,14 +125,14 @@ static enum status obtain_consent(struct drive *drive, struct job *job, struct e
         return error->status;
     /* Without a job this is polling in the background, which must never write. */
     if (!job || (job == can->declined_by && clock_now_ns() < can->decline_ends_ns))
-        return error_set(error, STATUS_DECLINED, "it is changed only with consent (--yes)");
+        return error_set(error, STATUS_DECLINED, "it is changed only with consent");
     if (can->consented)
         return STATUS_OK;
     if (job_confirm(
             job, error,
             "To reach this parameter over CANopen, fieldtop must change p8630 on %s. It puts "
             "p8630 back after each access. Meanwhile, another master that reads parameters "
-            "may get the wrong ones.",
+            "may get the wrong ones. Setting p8630[0] = 1 opens p0001 to p9999 for good.",
             device_place(drive->device)) != STATUS_OK) {
         can->declined_by = job;
         can->decline_ends_ns = clock_after_ms(DECLINE_STANDS_MS);

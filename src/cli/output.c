@@ -124,6 +124,18 @@ json_t *json_raw(const struct value *value)
     return json;
 }
 
+/* A float has no more digits once it is scaled: 12.15, not 12.149999618530273. */
+static json_t *json_scaled(const struct param *param, const struct value *value,
+                           const struct scaling *scaling)
+{
+    double number = param_number(param, value, scaling);
+    struct error ignored;
+
+    if (value->type == TYPE_F32 && isfinite(number))
+        number_parse(number_format_float((float)number).text, &number, &ignored);
+    return json_number(number);
+}
+
 json_t *json_reading(const struct param *param, const struct value *value,
                      const struct scaling *scaling, enum language language)
 {
@@ -132,11 +144,10 @@ json_t *json_reading(const struct param *param, const struct value *value,
 
     param_format(param, value, scaling, language, DISPLAY_FULL, &text);
 
-    json_t *json =
-        json_pack("{so so so so so so}", "address", json_text(*address.text ? address.text : NULL),
-                  "name", json_text(param->name), "raw", json_raw(value), "value",
-                  json_number(param_number(param, value, scaling)), "unit",
-                  json_text(scaling->unit), "text", json_text(buffer_text(&text)));
+    json_t *json = json_pack(
+        "{so so so so so so}", "address", json_text(*address.text ? address.text : NULL), "name",
+        json_text(param->name), "raw", json_raw(value), "value", json_scaled(param, value, scaling),
+        "unit", json_text(scaling->unit), "text", json_text(buffer_text(&text)));
     buffer_free(&text);
     return json;
 }

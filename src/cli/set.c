@@ -130,7 +130,9 @@ static enum status assign_all(struct setting *setting, struct error *error)
             continue;
         error_wrap(error, "%s: writing %s", device_place(setting->device),
                    setting->assignments[i].target.param->name);
-        if (setting->count > 1)
+        if (i == 0 && setting->count > 1)
+            error_append(error, "\nThe other values were not written.");
+        else if (i > 0)
             error_append(error, "\nOf %zu values, the %zu before it %s written.", setting->count, i,
                          i == 1 ? "was" : "were");
         return i > 0 ? error_after_writes(error) : error->status;

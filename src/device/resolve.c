@@ -110,15 +110,39 @@ static enum status resolve_field(struct target *target, const char *name, struct
     return error->status;
 }
 
+/* A device that has only the generic profile may have failed to show which one it is. */
+static void suggest_profile(const struct device *device, const char *text, struct error *error)
+{
+    if (!device->profile->generic && !device->profile->fallback[device->bus->fieldbus])
+        return;
+
+    size_t count;
+    const struct profile *const *profiles =
+        catalog_all(bench_catalog(device->bus->bench), NULL, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (profiles[i] != device->profile && profiles[i]->identify[device->bus->fieldbus] &&
+            bus_serves_profile(device->bus, profiles[i]) && profile_find(profiles[i], text)) {
+            error_append(error, "; if this is a %s that was not recognised, add -p %s",
+                         profiles[i]->name, profiles[i]->id);
+            return;
+        }
+    }
+}
+
 enum status device_resolve(struct device *device, struct job *job, const char *text,
                            enum value_type type, struct target *target, struct error *error)
 {
-    size_t length = profile_find(device->profile, text) ? strlen(text) : strcspn(text, ".");
+    const char *index_end = strchr(text, ']') ? strchr(text, ']') : text;
+    size_t length = profile_find(device->profile, text)
+                        ? strlen(text)
+                        : (size_t)(index_end - text) + strcspn(index_end, ".");
     char *whole = string_copy_span(text, length);
 
     *target = (struct target){0};
 
     enum status status = resolve_whole(device, job, whole, type, &target->param, error);
+    if (status == STATUS_INVALID && !target->param)
+        suggest_profile(device, whole, error);
     free(whole);
     if (status == STATUS_OK && target->param && text[length] == '.')
         return resolve_field(target, text + length + 1, error);

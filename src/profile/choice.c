@@ -160,8 +160,10 @@ enum status choice_list(const struct enumeration *enumeration, struct error *err
             return error_append(error, " and %zu more", enumeration->count - i);
         if (enumeration->codes[i].read_only)
             continue;
-        error_append(error, "%s%s", separator,
-                     label_text(&enumeration->codes[i].label, LANGUAGE_EN));
+        const char *label = label_text(&enumeration->codes[i].label, LANGUAGE_EN);
+        const char *quote = strchr(label, ',') ? "\"" : "";
+
+        error_append(error, "%s%s%s%s", separator, quote, label, quote);
         separator = ", ";
     }
     return error->status;

@@ -12,6 +12,7 @@ enum {
     OWN_OBJECT = 0xFC00, /* drive object 63: this drive */
     INDEX_MASK = 0x03FF,
     LAST_BIT = 31,
+    FULL_PERCENT = 100,
 };
 
 const struct param *connector_source(const struct param *param, uint32_t bits)
@@ -59,13 +60,21 @@ static bool find_source(const struct param *param, const char *name, struct addr
     return found && address->space == SPACE_PARAMETER && address->index <= INDEX_MASK;
 }
 
+static bool is_signal_for(const struct param *param, const struct param *source)
+{
+    return param->notation == NOTATION_VALUE_LINK && source &&
+           source->address.number > FULL_PERCENT;
+}
+
 static bool parse_source(const struct param *param, char *text, uint32_t *bits)
 {
     const char *name = strsep(&text, ".");
     const struct param *source;
     struct address address;
 
-    if (!find_source(param, name, &address, &source))
+    /* A bare number is more likely meant as a value, unless it is a signal that the profile has. */
+    if (!find_source(param, name, &address, &source) ||
+        (!text && name[strspn(name, "0123456789")] == '\0' && !is_signal_for(param, source)))
         return false;
     unsigned long index = address.index;
     if (text) {

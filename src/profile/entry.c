@@ -237,6 +237,16 @@ static bool parse_bit_names(const struct param *param, const char *text, struct 
     return valid;
 }
 
+/* In hex, as one that makes no sense is shown, or with its parameter in the upper half. */
+static bool is_wire_form(const char *text)
+{
+    struct value value;
+    struct error ignored;
+
+    return value_parse(TYPE_U32, text, &value, &ignored) == STATUS_OK &&
+           (value.bits > UINT16_MAX || strncmp(text, "0x", 2) == 0);
+}
+
 static enum status parse_trimmed(const struct param *param, const char *text,
                                  const struct scaling *scaling, unsigned node_id,
                                  struct value *value, struct error *error)
@@ -256,14 +266,14 @@ static enum status parse_trimmed(const struct param *param, const char *text,
         return error_set(error, STATUS_INVALID, "\"%.40s\" is not valid", text);
     else if (is_link && connector_parse(param, text, &bits))
         *value = value_from_bits(param->type, bits);
+    else if (is_link && !is_wire_form(text))
+        return error_set(error, STATUS_INVALID,
+                         "\"%.40s\" is no connection such as r0722.2, r0755[0], 0 or 1", text);
     else if (param->type == TYPE_BOOL && number_parse_switch(text, &on))
         *value = value_from_bits(TYPE_BOOL, on);
     else if (!(param->bits && parse_bit_names(param, text, value)) &&
              parse_number(param, text, scaling, node_id, value, error) != STATUS_OK)
-        return !is_link ? STATUS_INVALID
-                        : error_set(error, STATUS_INVALID,
-                                    "\"%.40s\" is no connection such as r0722.2, r0755[0], 0 or 1",
-                                    text);
+        return STATUS_INVALID;
     return STATUS_OK;
 }
 

@@ -130,6 +130,11 @@ TEST(bits_and_connections_have_their_own_notation)
     assert_shown("source", 0x0461FC00, "p1121");
     assert_shown("on", 0x02D20402, "0x02D20402");
     assert_refused("on", "r0722.32", "no connection");
+    assert_refused("on", "5", "no connection");
+    assert_refused("source", "50", "no connection");
+    assert_refused("source", "1500", "no connection");
+    assert_typed("source", "1121", 0x0461FC00);
+    assert_typed("on", "47381506", 0x02D2FC02);
 }
 
 static enum status get_three(void *context, const struct param *param, struct value *value,
