@@ -1,5 +1,6 @@
 #include "cli/output.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -124,7 +125,7 @@ json_t *json_raw(const struct value *value)
     return json;
 }
 
-/* A float has no more digits once it is scaled: 12.15, not 12.149999618530273. */
+/* Scaling adds no digits: 12.15 and 21.3, not 12.149999618530273 and 21.300000000000004. */
 static json_t *json_scaled(const struct param *param, const struct value *value,
                            const struct scaling *scaling)
 {
@@ -133,6 +134,8 @@ static json_t *json_scaled(const struct param *param, const struct value *value,
 
     if (value->type == TYPE_F32 && isfinite(number))
         number_parse(number_format_float((float)number).text, &number, &ignored);
+    else if (!scaling_is_decimal(scaling) && isfinite(number))
+        number = number_round_digits(number, DBL_DIG);
     return json_number(number);
 }
 

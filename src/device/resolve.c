@@ -67,12 +67,15 @@ enum status device_resolve_address(struct device *device, struct job *job, struc
     return status;
 }
 
-static enum status fail_unknown(const struct profile *profile, const char *text,
-                                struct error *error)
+static enum status fail_unknown(const struct device *device, const char *text, struct error *error)
 {
+    const struct profile *profile = device->profile;
     const struct param *near = profile_suggest(profile, text);
 
     error_set(error, STATUS_INVALID, "%s has no parameter \"%s\"", profile->id, text);
+    if (text[strspn(text, "0123456789")] == '\0' && device->bus->fieldbus == FIELDBUS_MODBUS)
+        return error_append(error, ": write 40001 or 30001, or count from 0 as in hr:0, ir:0, "
+                                   "coil:0 and di:0");
     if (near)
         return error_append(error, ": did you mean %s?", near->name);
     return error_append(error, ": `fieldtop list -p %s` lists them", profile->id);
@@ -91,7 +94,7 @@ static enum status resolve_whole(struct device *device, struct job *job, const c
     if (*param)
         return STATUS_OK;
     if (!address_parse(text, &address))
-        return fail_unknown(device->profile, text, error);
+        return fail_unknown(device, text, error);
     return device_resolve_address(device, job, address, type, param, error);
 }
 

@@ -76,9 +76,10 @@ static void build_enumeration(struct draft *draft, struct draft_section *section
         GERMAN,
         ALSO,
         DOUBT,
-        READ_ONLY
+        READ_ONLY,
+        UNIT
     };
-    static const char *const details[] = {"de", "also", "doubt", "read_only", NULL};
+    static const char *const details[] = {"de", "also", "doubt", "read_only", "unit", NULL};
     struct items items = gather(draft, section, details, "open");
     struct enumeration *enumeration = arena_alloc(draft->arena, 1, sizeof(*enumeration));
     struct code *codes = arena_alloc(draft->arena, items.list.count, sizeof(*codes));
@@ -100,6 +101,7 @@ static void build_enumeration(struct draft *draft, struct draft_section *section
             .also = text_of(item->details[ALSO]),
             .doubt = text_of(item->details[DOUBT]),
             .read_only = draft_switch(draft, item->details[READ_ONLY]),
+            .unit = text_of(item->details[UNIT]),
         };
     }
     *enumeration = (struct enumeration){section->name, codes, items.list.count,

@@ -33,13 +33,16 @@ static enum status follow_unit(const struct param *from, const struct value_sour
                                struct scaling *scaling, struct error *error)
 {
     struct buffer unit = {0};
-    struct value value;
+    struct value value = {0};
+    enum status status = expr_fetch(from, source, &value, error);
+    const struct code *code =
+        enumeration_find_value(from->enumeration, status == STATUS_OK ? &value : &from->factory);
 
-    if (expr_fetch(from, source, &value, error) != STATUS_OK)
-        return error->status;
-    const struct code *code = enumeration_find_value(from->enumeration, &value);
+    /* A device that lacks a setting which merely implies the unit has the default's. */
+    if (status != STATUS_OK && !(status == STATUS_ABSENT && code && code->unit))
+        return status;
     if (code)
-        buffer_add_text(&unit, label_text(&code->label, LANGUAGE_EN));
+        buffer_add_text(&unit, code->unit ? code->unit : label_text(&code->label, LANGUAGE_EN));
     else if (type_is_number(value.type))
         buffer_printf(&unit, "(unit %" PRId64 ")", value_integer(&value));
     else

@@ -37,7 +37,8 @@ struct code {
     struct label label;
     const char *also; /* other spellings, separated by commas */
     const char *doubt;
-    bool read_only; /* understood when read, never offered or written */
+    bool read_only;   /* understood when read, never offered or written */
+    const char *unit; /* of the parameters that follow it, where that is not its label */
 };
 
 struct enumeration {

@@ -44,6 +44,8 @@ def test_a_plate_that_cannot_be_true_is_refused_before_any_write(fieldtop):
     drive = Drive(fieldtop, "modbus:pty")
     result = drive("do", "quick_commissioning", "voltage=230", *PLATE[1:], code=2)
     assert "star or delta" in result.err
+    result = drive("do", "quick_commissioning", PLATE[0], "current=150", *PLATE[2:], code=2)
+    assert "decimal points" in result.err
     assert drive.numbers("p0010", "p0304") == [0, 400]
 
 
@@ -59,6 +61,17 @@ def test_fieldbus_setup_takes_effect_at_the_next_power_on(fieldtop, link):
     drive.inject("power-cycle")
     lines = drive("get", "--json", "p0840", "p1070", address=9).json
     assert [line["text"] for line in lines] == ["r2090.0", "r2050[1]"]
+
+
+def test_fieldbus_setup_changes_the_protocol_before_the_rate_which_that_resets(fieldtop):
+    drive = Drive(fieldtop, "uss:pty")
+    drive("do", "fieldbus_setup", "protocol=modbus", "address=99", "baud_rate=9600")
+    assert drive.numbers("p2030", "p2021", "p2020") == [2, 99, 6]
+
+
+def test_the_rated_power_is_in_the_unit_of_the_motor_standard(fieldtop):
+    line, = Drive(fieldtop, "modbus:pty", "+p0100=1+p0307=12.15")("get", "--json", "p0307").json
+    assert (line["value"], line["unit"]) == (12.15, "hp")
 
 
 def test_a_factory_reset_asks_for_commissioning_again(fieldtop):
@@ -114,7 +127,8 @@ def test_a_drive_on_canopen_turns_the_shaft(fieldtop, profile, option):
 def test_an_unknown_modbus_device_is_not_taken_for_a_drive(fieldtop):
     result = fieldtop("set", "--json", "--yes", "-l", "sim:modbus@5,modbus", "-a", 5, "40010=7")
     assert result.json[0]["raw"] == 7
-    assert fieldtop("get", "-l", "sim:modbus@5,modbus", "-a", 5, "p1120", code=2).err
+    result = fieldtop("get", "-l", "sim:modbus@5,modbus", "-a", 5, "p1120", code=2)
+    assert "add -p sinamics-g120" in result.err
 
 
 def test_a_scan_never_opens_parameter_access(fieldtop):

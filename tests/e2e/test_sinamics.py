@@ -145,3 +145,22 @@ def test_a_scan_detects_uss_at_its_factory_rate(fieldtop):
                           f"modbus:{drive.path}")
     assert [line["address"] for line in result.json] == [3]
     assert f"uss:{drive.path},38400" in result.err
+
+
+def test_a_drive_with_only_the_tunnel_is_recognised_and_restored(fieldtop):
+    with ModbusDrive() as drive:
+        drive.parameters[307] = ("f", [1.5])
+        place = ["-l", drive.link, "-a", 17]
+        assert fieldtop("get", "--json", *place, "p0307").json[0]["text"] == "1.5 kW"
+        fieldtop("backup", *place, "-o", "drive.ini")
+        drive.parameters[1121] = ("f", [3.0])
+        fieldtop("restore", "--yes", *place, "drive.ini")
+        assert drive.parameters[1121] == ("f", [10.0])
+
+
+def test_a_variable_channel_is_found_although_the_drive_does_not_tell(fieldtop):
+    with UssDrive(pkw=127) as drive:
+        del drive.parameters[2022], drive.parameters[2023]
+        fieldtop("set", "-l", drive.link, "-a", 3, "p1121=12.15")
+        assert drive.writes == [[0x8461, 0, 0x4142, 0x6666]]
+        assert not any(map(any, drive.process_data))

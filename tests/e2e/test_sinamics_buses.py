@@ -72,3 +72,20 @@ def test_a_scan_finds_several_uss_drives_and_starts_no_watchdog(fieldtop):
     result = fieldtop("scan", "--json", "-l", "sim:sinamics-g120@3,sinamics-g120@17,uss")
     assert [line["address"] for line in result.json] == [3, 17]
     assert "F01910" not in result.err
+
+
+@pytest.mark.parametrize("settings, frames, fault", [
+    ("+p8604[0]=20+p8604[1]=2", ["711#R"], 8700),
+    ("", ["000#0111", "211#7E04", "211#7F04", "000#8011"], 8701),
+    ("+p8699=50", ["000#0111", "211#7E04"], 8702),
+])
+def test_a_master_that_leaves_trips_the_drive_with_its_number(fieldtop, settings, frames, fault):
+    drive = fieldtop.simulate("sinamics-g120@17" + settings)
+    with drive.connect() as master:
+        for frame in frames:
+            master.send(frame)
+        emergency = bytes.fromhex(master.receive("091#")[4:])
+    assert emergency[2] & 0x10
+    assert drive.number(17, "r0947[0]") == fault
+    result = fieldtop("diagnose", *on(drive), code=1)
+    assert f"F0{fault}" in result.out
