@@ -114,7 +114,8 @@ static void add_line(struct batch *batch, struct ini_entry *entry, const char *p
     buffer_add(&batch->text, serial, sizeof(serial));
     add_escaped(&batch->text, entry->spelling, strlen(entry->spelling), "%\v\f");
     buffer_add_text(&batch->text, "=\"");
-    add_escaped(&batch->text, part, length, "%\"\n");
+    /* From 4.2 on, iniparser takes a backslash between quotes as an escape. */
+    add_escaped(&batch->text, part, length, "%\"\\\n");
     buffer_add_text(&batch->text, "\"\n");
 }
 

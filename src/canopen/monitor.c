@@ -130,6 +130,8 @@ static unsigned on_state_report(struct monitor *monitor, enum nmt_state state, i
         monitor->heartbeat_ns = time_ns;
     }
     monitor->lost = false;
+    monitor->has_reported = true;
+    monitor->ignores_guarding = false;
     monitor->unanswered_guards = 0;
     monitor->state_flips = state != monitor->state ? monitor->state_flips + 1 : 0;
     if (monitor->state_flips >= FLIPS_OF_TWO_NODES)
@@ -137,20 +139,26 @@ static unsigned on_state_report(struct monitor *monitor, enum nmt_state state, i
     return news | set_state(monitor, state, guarded ? EVIDENCE_GUARDING : EVIDENCE_HEARTBEAT);
 }
 
+static unsigned on_guard_request(struct monitor *monitor, int64_t time_ns)
+{
+    /* A node that has a heartbeat need not answer. */
+    if (monitor_heartbeat_period_ns(monitor) != 0)
+        return 0;
+    monitor->ignores_guarding = monitor->guards++ >= GUARDS_UNTIL_LOST && !monitor->has_reported;
+    /* Nor is one lost that lacks guarding and is heard in other ways, or that was never there. */
+    if (monitor->heard_ns > monitor->guarded_ns)
+        monitor->unanswered_guards = 0;
+    monitor->guarded_ns = time_ns;
+    bool is_overdue = monitor->unanswered_guards++ >= GUARDS_UNTIL_LOST;
+    return is_overdue && monitor->heard_ns != 0 ? lose(monitor) : 0;
+}
+
 static unsigned on_error_control(struct monitor *monitor, const struct frame *frame)
 {
     enum nmt_state state = frame->data[0] & NMT_STATE_MASK;
 
-    if (frame->remote) {
-        /* A node that has a heartbeat need not answer. */
-        if (monitor_heartbeat_period_ns(monitor) != 0)
-            return 0;
-        /* Nor is one lost that lacks guarding, and is heard in other ways. */
-        if (monitor->heard_ns > monitor->guarded_ns)
-            monitor->unanswered_guards = 0;
-        monitor->guarded_ns = frame->time_ns;
-        return monitor->unanswered_guards++ >= GUARDS_UNTIL_LOST ? lose(monitor) : 0;
-    }
+    if (frame->remote)
+        return on_guard_request(monitor, frame->time_ns);
     if (frame->size == 0 || !nmt_state_name(state))
         return 0;
     monitor->heard_ns = frame->time_ns;

@@ -45,6 +45,7 @@ struct monitor {
     enum state_evidence evidence;
     bool lost;
     bool duplicate;
+    bool ignores_guarding; /* it has been asked several times, and has never told its state */
     unsigned boot_count;
     unsigned unasked_boots; /* of those, the ones that no reset command came before */
     uint64_t requests;      /* our own SDO frames */
@@ -58,7 +59,9 @@ struct monitor {
     int64_t commanded_ns;
     bool reset_commanded;
     int64_t guarded_ns;
-    unsigned unanswered_guards;
+    unsigned unanswered_guards; /* since it was last heard */
+    uint64_t guards;
+    bool has_reported;
     unsigned state_flips;
     struct monitor_read reads[MONITOR_READS];
     size_t read_count;

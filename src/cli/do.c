@@ -6,6 +6,13 @@
 #include "cli/output.h"
 #include "jobs/procedure.h"
 
+/* NULL where there is none, or where it is read from the device when the question comes. */
+static const char *fixed_default(const struct question *question)
+{
+    return question->suggestion && !strstr(question->suggestion, "${") ? question->suggestion
+                                                                       : NULL;
+}
+
 static void print_json(const struct action *action, enum language language)
 {
     json_t *questions = json_array();
@@ -14,14 +21,29 @@ static void print_json(const struct action *action, enum language language)
         const struct question *question = &action->questions[i];
 
         json_array_append_new(questions,
-                              json_pack("{s:s, s:s, s:s*, s:b}", "name", question->variable,
+                              json_pack("{s:s, s:s, s:s*, s:b, s:s*}", "name", question->variable,
                                         "label", question->text, "unit", question->unit, "required",
-                                        !question->suggestion));
+                                        !question->suggestion, "default", fixed_default(question)));
     }
     output_json(json_pack("{s:s, s:s, s:s, s:o, s:s*}", "name", action->name, "label",
                           label_text(&action->label, language), "kind",
                           action->is_procedure ? "procedure" : "action", "questions", questions,
                           "help", action->help));
+}
+
+static void list_question(struct table *table, const struct question *question)
+{
+    const char *preset = fixed_default(question);
+
+    if (question->suggestion)
+        table_cell(table, "  [%s=%s]", question->variable, preset ? preset : "");
+    else
+        table_cell(table, "  %s=", question->variable);
+    if (question->unit)
+        table_cell(table, "  %s (%s)", question->text, question->unit);
+    else
+        table_cell(table, "  %s", question->text);
+    table_end_row(table);
 }
 
 static void list_actions(struct cli *cli, const struct device *device)
@@ -41,13 +63,8 @@ static void list_actions(struct cli *cli, const struct device *device)
         table_cell(&table, "%s", action->name);
         table_cell(&table, "%s", label_text(&action->label, cli_language(cli)));
         table_end_row(&table);
-        for (size_t k = 0; k < action->question_count; k++) {
-            const struct question *question = &action->questions[k];
-
-            table_cell(&table, question->suggestion ? "  [%s=]" : "  %s=", question->variable);
-            table_cell(&table, "  %s", question->text);
-            table_end_row(&table);
-        }
+        for (size_t k = 0; k < action->question_count; k++)
+            list_question(&table, &action->questions[k]);
     }
     table_print(&table);
 }

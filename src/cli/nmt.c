@@ -187,6 +187,27 @@ static void print_frames(struct session *session, struct pdo_listener *listener,
     }
 }
 
+static enum status judge_state(struct session *session, struct error *error)
+{
+    struct job job = job_uncancellable(cli_job(session->cli));
+    struct node_status status;
+    struct device *device;
+
+    node_get_status(session->bus, session->node_id, &status);
+    if (status.ignores_guarding && !status.lost &&
+        (session->device || bench_add_device(cli_bench(session->cli), &job, session->bus,
+                                             session->node_id, NULL, &device, error) == STATUS_OK))
+        return error_set(error, STATUS_TIMEOUT,
+                         "%s:%u answers requests, but not guarding; if it has a heartbeat time "
+                         "(1017:00), set that instead",
+                         bus_name(session->bus), session->node_id);
+    if (status.lost || (session->guard_ms && status.heard_ns == 0))
+        return error_set(error, STATUS_TIMEOUT,
+                         "%s:%u does not tell its state; check its supply and its bus cable",
+                         bus_name(session->bus), session->node_id);
+    return STATUS_OK;
+}
+
 /* Ctrl-C is the usual way to end this, and no failure. */
 static enum status follow(struct session *session, struct error *error)
 {
@@ -194,7 +215,6 @@ static enum status follow(struct session *session, struct error *error)
     uint64_t *counts = memory_alloc(session->survey.pdos.count, sizeof *counts);
     int64_t end_ns =
         session->duration_s > 0 ? clock_after_ms(llround(session->duration_s * 1000)) : CLOCK_NEVER;
-    struct node_status status;
 
     print_frames(session, listener, counts);
     while (clock_now_ns() < end_ns && fflush(stdout) == 0 &&
@@ -204,12 +224,7 @@ static enum status follow(struct session *session, struct error *error)
     }
     free(counts);
     pdo_listener_free(listener);
-    node_get_status(session->bus, session->node_id, &status);
-    if (status.lost || (session->guard_ms && status.heard_ns == 0))
-        return error_set(error, STATUS_TIMEOUT,
-                         "%s:%u does not tell its state; check its supply and its bus cable",
-                         bus_name(session->bus), session->node_id);
-    return STATUS_OK;
+    return judge_state(session, error);
 }
 
 static enum status work(struct session *session, const char *word, struct error *error)

@@ -97,8 +97,7 @@ enum status device_list_params(struct device *device, struct job *job, enum para
 enum write_flags {
     WRITE_CONFIRMED = 1 << 0, /* the caller has had the consequence confirmed */
     WRITE_EXACT = 1 << 1,     /* a wire value that the device once held: skip limits and codes */
-    WRITE_NO_READ_BACK = 1 << 2,
-    WRITE_TEMPORARY = 1 << 3, /* the caller puts it back, so it does not count as a change */
+    WRITE_TEMPORARY = 1 << 2, /* the caller puts it back, so it does not count as a change */
 };
 
 /*

@@ -24,6 +24,7 @@ void node_get_status(struct bus *bus, unsigned node_id, struct node_status *stat
         .heartbeat_ms = (int)((monitor_heartbeat_period_ns(&monitor) + NS_PER_MS / 2) / NS_PER_MS),
         .lost = monitor.lost,
         .duplicate = monitor.duplicate,
+        .ignores_guarding = monitor.ignores_guarding,
         .boot_count = monitor.boot_count,
         .heard_ns = monitor.heard_ns,
     };
@@ -40,6 +41,8 @@ void node_describe(const struct node_status *status, struct buffer *out)
     else
         buffer_printf(out, "%s, by its %s", nmt_state_name(status->state),
                       state_evidence_name(status->evidence));
+    if (status->ignores_guarding && !status->lost)
+        buffer_add_text(out, "; no reply to guarding");
     if (status->duplicate)
         buffer_add_text(out, "; two nodes have this address");
 }
@@ -54,7 +57,7 @@ void node_describe_fully(struct bus *bus, unsigned node_id, struct buffer *out)
     node_describe(&status, out);
     if (status.heartbeat_ms > 0)
         buffer_printf(out, " (%d ms)", status.heartbeat_ms);
-    if (guard_ms > 0)
+    if (guard_ms > 0 && !status.ignores_guarding)
         buffer_printf(out, "; guarded every %d ms", guard_ms);
     if (sync_ms > 0)
         buffer_printf(out, "; SYNC every %.0f ms", sync_ms);

@@ -18,6 +18,7 @@ struct node_status {
     int heartbeat_ms; /* as measured; 0 if none is heard */
     bool lost;        /* its heartbeat or its guarding replies have stopped */
     bool duplicate;   /* two nodes answer at this address */
+    bool ignores_guarding;
     unsigned boot_count;
     int64_t heard_ns; /* its last frame; 0 if there was none */
 };

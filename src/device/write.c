@@ -151,6 +151,21 @@ static enum status transmit(struct write *write, struct error *error)
     return status;
 }
 
+/* What the profile says about the parameter's gate, unless that is seen to be open. */
+static const char *gate_help(const struct write *write)
+{
+    const struct gate *gate = write->param->gate;
+    struct error ignored;
+    struct value held;
+
+    if (!gate || !gate->help)
+        return NULL;
+    bool is_open =
+        device_read(write->device, write->job, gate->param, &held, &ignored) == STATUS_OK &&
+        gate_opened(gate, held.bits) == held.bits;
+    return is_open ? NULL : gate->help;
+}
+
 static enum status explain_refusal(struct write *write, struct error *error)
 {
     const struct param *param = write->param;
@@ -159,8 +174,9 @@ static enum status explain_refusal(struct write *write, struct error *error)
     refusal_explain(write->device->profile, error);
     if (error->status != STATUS_REFUSED)
         return error->status;
-    if (param->gate && param->gate->help)
-        error_append(error, ". %s", param->gate->help);
+    const char *help = gate_help(write);
+    if (help)
+        error_append(error, ". %s", help);
     else if (param->changeable)
         error_append(error, " (it can be changed %s)", param->changeable);
     return error->status;
@@ -198,7 +214,7 @@ static enum status read_back(struct write *write, struct error *error)
     const struct param *param = write->param;
 
     write->outcome = OUTCOME_ACCEPTED;
-    if (!can_read_back(write) || (write->flags & WRITE_NO_READ_BACK))
+    if (!can_read_back(write))
         return STATUS_OK;
     if (device_read(write->device, write->job, param, &write->after, error) != STATUS_OK) {
         if (param->role != ROLE_COMM)
@@ -215,7 +231,7 @@ static enum status read_back(struct write *write, struct error *error)
 
     char *held = show(write, &write->after);
     char *wanted = show(write, write->wanted);
-    bool rounded = param->may_round && !(write->flags & WRITE_EXACT);
+    bool rounded = param->may_round && !(write->flags & WRITE_EXACT) && !gate_help(write);
     write->outcome = rounded ? OUTCOME_ROUNDED : OUTCOME_NOT_HELD;
     if (rounded)
         job_note(write->job, SEVERITY_WARNING, "%s: the device made %s of %s", param->name, held,
@@ -225,6 +241,19 @@ static enum status read_back(struct write *write, struct error *error)
     free(held);
     free(wanted);
     return rounded ? STATUS_OK : STATUS_MISMATCH;
+}
+
+/* A device may take a write behind a shut gate and ignore it, which a command would never show. */
+static enum status blame_gate(const struct write *write, enum status status, struct error *error)
+{
+    const char *help = write->outcome == OUTCOME_VERIFIED ? NULL : gate_help(write);
+
+    if (help && status == STATUS_MISMATCH)
+        error_append(error, ". %s", help);
+    else if (help && status == STATUS_OK)
+        job_note(write->job, SEVERITY_WARNING, "%s may have had no effect. %s", write->param->name,
+                 help);
+    return status;
 }
 
 static void mark_changed(const struct write *write)
@@ -278,7 +307,7 @@ static enum status send_and_verify(struct write *write, struct error *error)
     enum status status = transmit(write, error);
 
     if (status == STATUS_OK)
-        status = read_back(write, error);
+        status = blame_gate(write, read_back(write, error), error);
     else if (status == STATUS_TIMEOUT || status == STATUS_LINK)
         status = settle_silence(write, error);
     else

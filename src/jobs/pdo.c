@@ -254,6 +254,7 @@ bool pdo_request_cycle(const struct pdo_setup *setup, struct node_cycle *cycle)
 enum status pdo_survey_poll(const struct pdo_survey *survey, struct device *device, int period_ms,
                             struct job *job, struct error *error)
 {
+    struct node_status node;
     size_t polled = 0;
 
     for (size_t i = 0; i < survey->pdos.count; i++) {
@@ -273,5 +274,9 @@ enum status pdo_survey_poll(const struct pdo_survey *survey, struct device *devi
                          "%s has no PDO that answers a remote request: that takes a transmission "
                          "type from 252 up, and bit 30 of the COB-ID clear",
                          device_place(device));
+    node_get_status(survey->bus, device_address(device), &node);
+    if (polled > 0 && node.state != NMT_OPERATIONAL)
+        job_note(job, SEVERITY_WARNING, "%s sends no PDO unless it has been started",
+                 device_place(device));
     return STATUS_OK;
 }

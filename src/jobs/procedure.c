@@ -44,6 +44,20 @@ static enum status run_text(struct procedure *procedure, const struct step *step
     return STATUS_OK;
 }
 
+/* Where the device has rounded the value, the step shows what it holds. */
+static void show_held(struct procedure *procedure, const struct param *param)
+{
+    struct reading held;
+
+    device_peek(procedure->device, param, &held);
+    if (held.state == READING_FRESH) {
+        buffer_clear(&procedure->detail);
+        param_format(param, &held.value, &held.scaling, procedure->language, DISPLAY_FULL,
+                     &procedure->detail);
+    }
+    value_clear(&held.value);
+}
+
 static enum status run_write(struct procedure *procedure, const struct step *step,
                              struct error *error)
 {
@@ -65,6 +79,8 @@ static enum status run_write(struct procedure *procedure, const struct step *ste
             *ARRAY_PUSH(&procedure->earlier) = (struct earlier_value){param, value_copy(&earlier)};
         if (status != STATUS_OK)
             error_wrap(error, "writing %s", param->name);
+        else if (param->may_round && !step->field)
+            show_held(procedure, param);
     }
     value_clear(&earlier);
     value_clear(&value);

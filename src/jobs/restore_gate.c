@@ -16,11 +16,6 @@ static bool is_mode(const struct gate *gate)
     return gate->param->role == ROLE_COMMAND;
 }
 
-static uint64_t opened(const struct gate *gate, uint64_t bits)
-{
-    return value_from_bits(gate->param->type, (bits & ~gate->mask) | gate->open).bits;
-}
-
 /* A command is not read back by the write, so a mode is read here, until the device answers. */
 static enum status await_mode(const struct gates *gates, struct job *job, const struct param *param,
                               const struct value *wanted, struct error *error)
@@ -61,7 +56,7 @@ static bool is_open_in_target(const struct gates *gates, const struct gate *gate
 {
     const struct value *held = gates->target ? backup_value(gates->target, gate->param) : NULL;
 
-    return held && opened(gate, held->bits) == held->bits;
+    return held && gate_opened(gate, held->bits) == held->bits;
 }
 
 static enum status close_at(struct gates *gates, struct job *job, size_t place, struct error *error)
@@ -108,7 +103,7 @@ enum status gates_find_open(struct gates *gates, struct job *job, struct error *
             device_read(gates->device, job, gate->param, &held, error) != STATUS_OK)
             return error_wrap(error, "reading %s", gate->param->name);
         known = gate->param;
-        if (opened(gate, held.bits) == held.bits)
+        if (gate_opened(gate, held.bits) == held.bits)
             *ARRAY_PUSH(&gates->open) = (struct open_gate){gate, held.bits & ~gate->mask, true};
     }
     return STATUS_OK;
@@ -164,7 +159,7 @@ enum status gates_open(struct gates *gates, struct job *job, const struct gate *
         if (device_read(gates->device, job, outermost->param, &held, error) != STATUS_OK)
             return error_wrap(error, "reading %s", outermost->param->name);
         *ARRAY_PUSH(&gates->open) = (struct open_gate){outermost, held.bits, false};
-        if (set(gates, job, outermost, opened(outermost, held.bits), error) != STATUS_OK)
+        if (set(gates, job, outermost, gate_opened(outermost, held.bits), error) != STATUS_OK)
             return error->status;
     }
     return STATUS_OK;

@@ -164,3 +164,8 @@ bool param_extend_array(const struct profile *profile, struct arena *arena, stru
     param->factory = (struct value){0};
     return true;
 }
+
+uint64_t gate_opened(const struct gate *gate, uint64_t bits)
+{
+    return value_from_bits(gate->param->type, (bits & ~gate->mask) | gate->open).bits;
+}

@@ -103,6 +103,9 @@ struct gate {
     const struct action *close; /* NULL: the bits are put back */
 };
 
+/* What its parameter holds once the gate is opened, if it held `bits` before. */
+uint64_t gate_opened(const struct gate *gate, uint64_t bits);
+
 enum role {
     ROLE_MEASUREMENT,
     ROLE_STATUS,

@@ -73,6 +73,21 @@ def test_guarding_tells_the_state_and_the_loss_of_a_node(fieldtop):
     read_until(nmt, "lost")
 
 
+def test_the_screen_guards_and_polls_and_says_what_goes_unanswered(fieldtop):
+    with Screen(fieldtop, "-l", "sim:twk-t-series@1+constant=2") as screen:
+        screen.wait("7 PDO").press("7").wait("on request").press("N").wait("Node guarding")
+        screen.type("guarding").press("Enter").wait("how many ms").press("Enter")
+        screen.wait("arms its life guarding").press("y").wait("no reply to guarding")
+        screen.press("N").wait("Request PDOs").type("Request").press("Enter").wait("how many ms")
+        screen.press("Enter").wait("unless it has been started").press("S").wait("181#00200000")
+
+
+def test_a_node_that_lacks_guarding_is_not_taken_for_unplugged(fieldtop):
+    err = fieldtop("nmt", "-l", "sim:twk-t-series@1", "-a", 1, "--guard", 1, "--duration", 0.5,
+                   "--yes", code=3).err
+    assert "answers requests, but not guarding" in err and "lost" not in err
+
+
 @pytest.mark.parametrize("option, pdo", [("--sync", "TPDO2"), ("--rtr", "TPDO1")])
 def test_sync_and_remote_requests_bring_the_pdos(fieldtop, option, pdo):
     nmt = fieldtop.start("nmt", "-l", "sim:twk-t-series@1+started+constant=2", "-a", 1, option, 20,

@@ -18,6 +18,7 @@ struct order {
     struct bus *bus;
     struct device *device; /* NULL for the whole bus */
     enum nmt_command command;
+    const char *title;
     struct node_cycle cycle;
     int period_ms;
 };
@@ -87,10 +88,10 @@ static void order_done(void *context, const struct error *outcome)
     free(context);
 }
 
-static void start_order(const char *title, enum status (*run)(void *, struct job *, struct error *),
+static void start_order(enum status (*run)(void *, struct job *, struct error *),
                         const struct order *order)
 {
-    task_start(order->screen, &(struct task_spec){.title = title,
+    task_start(order->screen, &(struct task_spec){.title = order->title,
                                                   .run = run,
                                                   .done = order_done,
                                                   .context = memory_copy(order, sizeof *order)});
@@ -106,9 +107,9 @@ static enum status send_command(void *context, struct job *job, struct error *er
 
 static void command(struct view *view, struct device *device, enum nmt_command nmt)
 {
-    struct order order = {view->screen, selected_bus(view), device, .command = nmt};
+    struct order order = {view->screen, selected_bus(view), device, nmt, .title = "NMT command"};
 
-    start_order("NMT command", send_command, &order);
+    start_order(send_command, &order);
 }
 
 static void start_node(struct view *view)
@@ -178,7 +179,7 @@ static enum status accept_period(void *context, const struct answer *answer, str
         number_parse_integer(answer->text, 0, UINT16_MAX, &period_ms, error) != STATUS_OK)
         return error->status;
     order->period_ms = (int)period_ms;
-    start_order("Periodic frames", set_cycle, order);
+    start_order(set_cycle, order);
     return STATUS_OK;
 }
 
@@ -190,7 +191,8 @@ static void free_context(void *context, bool accepted)
 
 static void ask_period(struct view *view, const char *title, struct node_cycle cycle)
 {
-    struct order order = {view->screen, selected_bus(view), view->device, .cycle = cycle};
+    struct order order = {view->screen, selected_bus(view), view->device, .title = title,
+                          .cycle = cycle};
     bool running = node_cycle_period_ms(order.bus, cycle) > 0;
 
     dialog_prompt(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import PROGRAM, changes_something, wait_for
+from harness import PATIENCE_S, PROGRAM, changes_something, wait_for
 
 CAN_FRAME = struct.Struct("=IB3x8s")
 PATIENT = ("--timeout", 20000)
@@ -203,6 +203,17 @@ def test_a_queue_that_never_drains_is_explained(fieldtop):
         assert "does not drain" in fieldtop("scan", "-l", "can0", code=3).err
     finally:
         sh("tc qdisc del dev can0 root; ip link set can0 txqueuelen 10")
+
+
+def test_a_queue_that_overflows_loses_no_probe(fieldtop):
+    sh("tc qdisc replace dev vcan0 root tbf rate 4kbit burst 32 limit 32")
+    with socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW) as listener:
+        listener.bind(("vcan0",))
+        listener.settimeout(PATIENCE_S)
+        scan = fieldtop.start("scan", "-l", "vcan0")
+        probes = [CAN_FRAME.unpack(listener.recv(CAN_FRAME.size))[0] for _ in range(127)]
+    assert (probes, scan.wait()) == (list(range(0x601, 0x680)), 1)
+    assert json.loads(sh("tc -s -json qdisc show dev vcan0"))[0]["drops"] > 0
 
 
 def test_an_interface_that_goes_away_is_followed(fieldtop):
