@@ -6,6 +6,7 @@ import os
 
 import pytest
 
+from harness import PATIENCE_S, Result
 from restoring import DEVICES, Rig, values_in
 
 FULL = os.environ.get("FIELDTOP_SWEEP") == "full"
@@ -64,7 +65,10 @@ class Sweep:
             assert "was interrupted" in result.err
         else:
             rig.inject(f"{mishap}={write}")
-            result = rig("restore", self.file, "--yes", "--json", code=None)
+            # A drive that ignores the end of its commissioning is waited for, for a minute.
+            process = rig.fieldtop.start("restore", *rig.options, self.file, "--yes", "--json")
+            output = process.communicate(timeout=3 * PATIENCE_S)
+            result = Result(process.returncode, *output)
             rig.inject(f"{mishap}=off")
         self.present, = [line["state"] for line in result.json if "state" in line]
         where = f"{mishap} at write {write}: {result.err}"
