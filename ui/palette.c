@@ -104,8 +104,9 @@ void palette_open_search(struct screen *screen)
             if (param->primary || !device_reaches(device, param))
                 continue;
             add(palette, reading_label(param, screen_language(screen)),
-                arena_printf(&palette->texts, "%3u %s  %s  %s", device_address(device),
-                             device_name(device), address_format(param->address).text, param->name),
+                arena_printf(&palette->texts, "%-9s %3u %s  %s",
+                             address_format(param->address).text, device_address(device),
+                             device_name(device), param->name),
                 (struct destination){.device = device, .param = param});
         }
     }

@@ -171,12 +171,13 @@ enum status procedure_agree(struct procedure *procedure, size_t first, struct er
     else if (status == STATUS_OK && !request->confirmed &&
              (rehearsal.consequences.length > 0 ||
               (request->action->is_procedure && rehearsal.writes.length > 0)))
-        status = job_confirm(procedure->job, error, "%s, on %s, writes:\n%s%s",
+        status = job_confirm(procedure->job, error, "%s, on %s.\n%s\nIt writes:\n%.*s",
                              label_text(&request->action->label, procedure->language),
-                             device_place(procedure->device), buffer_text(&rehearsal.writes),
+                             device_place(procedure->device),
                              rehearsal.consequences.length > 0
                                  ? rehearsal.consequences.data
-                                 : "If it fails or is cancelled, these are put back.");
+                                 : "If it fails or is cancelled, the old values are put back.",
+                             (int)rehearsal.writes.length - 1, buffer_text(&rehearsal.writes));
     procedure->agreed = status == STATUS_OK;
     buffer_free(&rehearsal.writes);
     buffer_free(&rehearsal.consequences);

@@ -42,6 +42,8 @@ static void listed(void *context, const struct error *outcome)
                    fetch->count, table->params.count - before);
     }
     param_table_refresh(table);
+    if (fetch->list == LIST_ALL && table->params.count > before)
+        param_table_select(table, table->params.items[before]);
     free(fetch->params);
     free(fetch);
 }

@@ -174,29 +174,48 @@ static void draw_comparison(struct view *view, struct rect area)
     list_draw(&panel->list, area, draw_row, view);
 }
 
-static void draw_offers(struct view *view, const struct binding *binding, struct rect *area)
+/* Of the actions that are available; NULL past the last. */
+static const struct binding *offer_at(struct view *view, size_t index)
 {
-    for (; binding->label; binding++) {
-        if (binding->key == 0 || (binding->available && !binding->available(view)))
-            continue;
-
-        struct rect line = rect_take_top(area, 1);
-        input_key_on_click(line, binding->key);
-        draw_put(&line, STYLE_KEY, "%s", input_name(binding->key).text);
-        draw_put(&line, STYLE_NORMAL, "  %s", binding->help);
+    for (const struct binding *binding = view->type->actions; binding->label; binding++) {
+        if ((!binding->available || binding->available(view)) && index-- == 0)
+            return binding;
     }
+    return NULL;
+}
+
+static void draw_offer(void *context, size_t index, struct rect line)
+{
+    const struct binding *binding = offer_at(context, index);
+
+    draw_put(&line, STYLE_KEY, " %s", input_name(binding->key).text);
+    draw_put(&line, STYLE_NORMAL, "  %s", binding->help);
+}
+
+static bool offers_key(struct view *view, int pressed)
+{
+    struct backup_panel *panel = view->state;
+    const struct binding *selected = offer_at(view, panel->offers.selected);
+
+    if (pressed != INPUT_ENTER || !selected)
+        return list_key(&panel->offers, pressed);
+    selected->run(view);
+    return true;
 }
 
 static void draw(struct view *view, struct rect area)
 {
-    const struct backup_panel *panel = view->state;
+    struct backup_panel *panel = view->state;
+    size_t count = 0;
 
     if (panel->left) {
         draw_comparison(view, area);
         return;
     }
-    area = rect_inset(area, 1, 1);
-    draw_offers(view, view->type->actions, &area);
+    while (offer_at(view, count))
+        count++;
+    list_set_count(&panel->offers, count);
+    list_draw(&panel->offers, rect_inset(area, 1, 1), draw_offer, view);
 }
 
 static enum status accept_file(void *context, const struct answer *answer, struct error *error)
@@ -271,6 +290,8 @@ static bool key(struct view *view, int pressed)
 {
     struct backup_panel *panel = view->state;
 
+    if (!is_comparing(view))
+        return offers_key(view, pressed);
     if (pressed != INPUT_ENTER || !can_pick(view))
         return panel->diff.rows.count > 0 && list_key(&panel->list, pressed);
     pick(view);

@@ -24,7 +24,8 @@ struct backup_panel {
     int64_t read_ns;
     unsigned journal_count; /* when it was read */
     struct list list;
-    char *path; /* the file that was last saved or opened, or NULL */
+    struct list offers; /* what can be done, while nothing is compared */
+    char *path;         /* the file that was last saved or opened, or NULL */
 };
 
 struct inspected {

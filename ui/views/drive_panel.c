@@ -113,8 +113,7 @@ static void draw_keys(struct rect *area, const struct drive_status *status)
 
     if (status->phase != PHASE_HELD) {
         draw_wrapped(rows, STYLE_DIM,
-                     status->phase == PHASE_WATCHING
-                         ? "Only watching. Press T to take control of the motor."
+                     status->phase == PHASE_WATCHING ? "Only watching.\nPress T to take control."
                      : status->phase == PHASE_TAKING ? "Checking the drive's set-up and watchdog…"
                                                      : "Stopping the motor…");
         return;

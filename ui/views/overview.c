@@ -1,4 +1,6 @@
 /* A device at a glance: its main values, and the selected one over time. */
+#include <string.h>
+
 #include "base/clock.h"
 #include "base/number.h"
 #include "device/node.h"
@@ -14,6 +16,8 @@ enum {
     LEAST_PLOT_ROWS = 8,
     USUAL_SPAN = 2,
     MOST_LABEL_WIDTH = 32,
+    VALUE_WIDTH = 17,
+    UNIT_WIDTH = 5,
     WIDTH_WITH_EXTREMES = 96,
 };
 
@@ -64,6 +68,15 @@ static bool extremes(struct view *view, const struct monitor_signal *signal,
     return summary.count > 0;
 }
 
+/* The numbers end in one column, and the units begin in one. */
+static void draw_quantity(struct rect cell, enum style style, const char *text)
+{
+    const char *unit = strrchr(text, ' ');
+    rect_take_right(&cell, clamp(UNIT_WIDTH + 1 - (unit ? draw_width(unit) : 0), 0,
+                                 cell.width - draw_width(text)));
+    draw_right(cell, style == STYLE_NORMAL ? STYLE_STRONG : style, text);
+}
+
 static void draw_signal(void *context, size_t index, struct rect row)
 {
     struct view *view = context;
@@ -71,7 +84,7 @@ static void draw_signal(void *context, size_t index, struct rect row)
     const struct monitor_signal *signal = &overview->signals[index];
     const struct column columns[COLUMN_COUNT] = {
         [COLUMN_LABEL] = {.width = clamp(overview->label_width, 0, row.width / 2)},
-        [COLUMN_VALUE] = {.width = 17, .right = true},
+        [COLUMN_VALUE] = {.width = VALUE_WIDTH, .right = true},
         [COLUMN_TREND] = {.width = 8, .stretch = 1},
         [COLUMN_MINIMUM] = {.width = 15},
         [COLUMN_MAXIMUM] = {.width = 15},
@@ -85,8 +98,7 @@ static void draw_signal(void *context, size_t index, struct rect row)
               reading_label(signal->param, screen_language(view->screen)));
     enum style style = reading_peek_text(view->device, signal->param, DISPLAY_FULL, &text);
     if (monitor_is_quantity(signal->param)) {
-        draw_right(cells[COLUMN_VALUE], style == STYLE_NORMAL ? STYLE_STRONG : style,
-                   buffer_text(&text));
+        draw_quantity(cells[COLUMN_VALUE], style, buffer_text(&text));
         plot_sparkline(rect_inset(cells[COLUMN_TREND], 1, 0),
                        (struct plot_trace){signal->series, style_of_trace(index)},
                        span_ns(overview));
@@ -173,6 +185,9 @@ static void draw(struct view *view, struct rect area)
         return;
     }
     int rows = clamp(area.height - LEAST_PLOT_ROWS, 1, (int)count);
+    /* A sparkline would lose its shape in the highlight. */
+    overview->list.selection_width =
+        clamp(overview->label_width, 0, area.width / 2) + VALUE_WIDTH + 2;
     list_draw(&overview->list, rect_take_top(&area, rows), draw_signal, view);
     draw_plot(view, area);
 }

@@ -270,7 +270,8 @@ static bool can_store(struct view *view)
     struct device_state state;
 
     device_get_state(view->device, &state);
-    return state.unstored_count > 0 && store_action(view->device) &&
+    bool has_succeeded = has_ended(view) && runner_outcome(runner_of(view))->status == STATUS_OK;
+    return (state.unstored_count > 0 || has_succeeded) && store_action(view->device) &&
            !runner_is_busy(runner_of(view));
 }
 

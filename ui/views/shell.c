@@ -158,8 +158,9 @@ static void add_device_objections(struct device *device, struct buffer *all)
                       device_name(device), device_place(device), state.unstored_count,
                       state.unstored_count == 1 ? "change is" : "changes are");
     add_objection(all, &one);
-    device_farewell(device, &one);
-    add_objection(all, &one);
+    buffer_printf(&one, "%s (%s): ", device_name(device), device_place(device));
+    if (device_farewell(device, &one))
+        add_objection(all, &one);
     buffer_free(&one);
 }
 

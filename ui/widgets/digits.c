@@ -28,14 +28,29 @@ static bool is_lit(char character, int x, int y)
     return y < FONT_HEIGHT && ((shape >> bit) & 1);
 }
 
-/* A pixel is `scale` columns wide and `scale` half rows high, and so about square. */
-static void draw_character(struct rect area, enum style style, char character, int scale)
+/* About square if both are equal. */
+struct pixel {
+    int columns;
+    int half_rows;
+};
+
+static struct pixel largest_pixel(struct rect area, int across)
+{
+    int half_rows = clamp(2 * area.height / FONT_HEIGHT, 0, LARGEST_SCALE);
+    int columns = clamp(area.width / across, 0, half_rows);
+    if (glyph_set_in_use() != GLYPHS_ASCII)
+        return (struct pixel){columns, columns};
+    /* ASCII has no half blocks. */
+    return (struct pixel){columns, clamp(columns + columns % 2, 0, half_rows - half_rows % 2)};
+}
+
+static void draw_character(struct rect area, enum style style, char character, struct pixel pixel)
 {
     static const wchar_t halves[2][2] = {{L' ', L'▄'}, {L'▀', L'█'}};
     for (int y = 0; y < area.height; y++) {
         for (int x = 0; x < area.width; x++) {
-            bool upper = is_lit(character, x / scale, 2 * y / scale);
-            bool lower = is_lit(character, x / scale, (2 * y + 1) / scale);
+            bool upper = is_lit(character, x / pixel.columns, 2 * y / pixel.half_rows);
+            bool lower = is_lit(character, x / pixel.columns, (2 * y + 1) / pixel.half_rows);
             draw_cell(area, x, y, style, (uint32_t)halves[upper][lower]);
         }
     }
@@ -49,19 +64,15 @@ bool digits_draw(struct rect area, enum style style, const char *number, int pla
     int points = strchr(number, '.') ? 1 : 0;
     int digits = length - points > places ? length - points : places;
     int across = digits * (FONT_WIDTH + 1) + 2 * points - 1;
-    int scale =
-        clamp(area.width / across, 0, clamp(2 * area.height / FONT_HEIGHT, 0, LARGEST_SCALE));
-    /* ASCII has no half blocks. */
-    if (glyph_set_in_use() == GLYPHS_ASCII)
-        scale -= scale % 2;
-    if (scale == 0)
+    struct pixel pixel = largest_pixel(area, across);
+    if (pixel.half_rows == 0)
         return false;
 
-    area = rect_centre(area, area.width, (FONT_HEIGHT * scale + 1) / 2);
+    area = rect_centre(area, area.width, (FONT_HEIGHT * pixel.half_rows + 1) / 2);
     for (int i = length; i-- > 0;) {
-        draw_character(rect_take_right(&area, pixels_across(number[i]) * scale), style, number[i],
-                       scale);
-        rect_take_right(&area, scale);
+        draw_character(rect_take_right(&area, pixels_across(number[i]) * pixel.columns), style,
+                       number[i], pixel);
+        rect_take_right(&area, pixel.columns);
     }
     return true;
 }

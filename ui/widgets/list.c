@@ -50,6 +50,8 @@ void list_draw(struct list *list, struct rect area, list_row_drawer *draw_row, v
     for (size_t index = list->top; index < list->count && area.height > 0; index++) {
         struct rect row = rect_take_top(&area, 1);
         draw_row(context, index, row);
+        if (list->selection_width > 0)
+            row.width = clamp(list->selection_width, 0, row.width);
         if (index == list->selected)
             draw_restyle(row, STYLE_SELECTED);
     }

@@ -8,7 +8,8 @@ struct list {
     size_t count;
     size_t selected; /* less than `count`, unless that is 0 */
     size_t top;
-    int height; /* as last drawn */
+    int height;          /* as last drawn */
+    int selection_width; /* how much of the selected row is highlighted; 0 for all */
 };
 
 typedef void list_row_drawer(void *context, size_t index, struct rect row);

@@ -1,5 +1,7 @@
 #include "ui/widgets/plot.h"
 
+#include "ui/widgets/glyph.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <wchar.h>
@@ -166,10 +168,10 @@ void plot_draw(struct rect area, const struct plot_trace *traces, size_t count, 
 
 void plot_sparkline(struct rect line, struct plot_trace trace, int64_t span_ns)
 {
-    static const wchar_t bars[] = L"▁▂▃▄▅▆▇";
-    enum {
-        LEVELS = COUNT_OF(bars) - 1
-    };
+    static const wchar_t *const bars_of[] = {
+        [GLYPHS_UNICODE] = L"▁▂▃▄▅▆▇", [GLYPHS_CONSOLE] = L"_▄█", [GLYPHS_ASCII] = L"_.-'^"};
+    const wchar_t *bars = bars_of[glyph_set_in_use()];
+    int levels = (int)wcslen(bars);
     if (rect_is_empty(line))
         return;
     struct series_summary *columns = latest_columns(&trace, 1, span_ns, line.width);
@@ -182,11 +184,11 @@ void plot_sparkline(struct rect line, struct plot_trace trace, int64_t span_ns)
         /* One bar cannot show both ends, so it shows the one that stands out. */
         bool high = column->maximum - mean >= mean - column->minimum;
         if (column->count > 0)
-            level = axis_position(&axis, high ? column->maximum : column->minimum, LEVELS);
+            level = axis_position(&axis, high ? column->maximum : column->minimum, levels);
         else if (column->gap)
             level = -1;
         if (level >= 0)
-            draw_cell(line, x, 0, trace.style, (uint32_t)bars[clamp(level, 0, LEVELS - 1)]);
+            draw_cell(line, x, 0, trace.style, (uint32_t)bars[clamp(level, 0, levels - 1)]);
     }
     free(columns);
 }
