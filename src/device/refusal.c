@@ -18,7 +18,7 @@ static void explain_abort_parts(const struct profile *profile, struct error *err
     size_t count = profile_split_abort(profile, error->code, parts);
 
     for (size_t i = 0; i < count; i++)
-        append_sentence(error, i == 0 ? ": " : ", ", parts[i].entry->meaning);
+        append_sentence(error, i == 0 ? ": " : ". ", parts[i].entry->meaning);
 }
 
 void refusal_explain(const struct profile *profile, struct error *error)

@@ -7,6 +7,7 @@
 #include "base/words.h"
 #include "canopen/protocol.h"
 #include "profile/eds_file.h"
+#include "profile/eds_role.h"
 #include "profile/eds_standard.h"
 #include "profile/expr.h"
 
@@ -14,7 +15,6 @@ enum {
     NAME_PART_BYTES = 38,
     OBJECT_PROFILE_FIRST = 0x6000,
     MOST_MAIN_VALUES = 5,
-    DEVICE_TYPE_IO = 401,
 };
 
 struct reader {
@@ -107,62 +107,6 @@ static void read_limits(struct reader *reader, const struct eds_entry *entry, st
     param->minimum = param->maximum = (struct value){0};
 }
 
-static bool mentions(const struct eds_entry *entry, const char *const *words)
-{
-    for (; *words; words++) {
-        if ((entry->name && text_contains_fold(entry->name, *words)) ||
-            (entry->object_name && text_contains_fold(entry->object_name, *words)))
-            return true;
-    }
-    return false;
-}
-
-/* What makes something happen when it is written, and so must never be restored. */
-static bool is_command(const struct reader *reader, const struct eds_entry *entry)
-{
-    static const uint16_t everywhere[][2] = {
-        {0x1003, 0x1003}, {0x1010, 0x1011}, {0x1023, 0x1026}, {0x1F50, 0x1F51}};
-    static const uint16_t outputs[][2] = {
-        {0x6200, 0x6200}, {0x6220, 0x6227}, {0x6300, 0x6300}, {0x6320, 0x6320}, {0x6410, 0x6414}};
-    unsigned index = entry->address.number;
-
-    for (size_t i = 0; i < COUNT_OF(everywhere); i++) {
-        if (index >= everywhere[i][0] && index <= everywhere[i][1])
-            return true;
-    }
-    for (size_t i = 0;
-         (reader->device_type & UINT16_MAX) == DEVICE_TYPE_IO && i < COUNT_OF(outputs); i++) {
-        if (index >= outputs[i][0] && index <= outputs[i][1])
-            return true;
-    }
-    /* rww and rwr mark process data. */
-    return entry->is_domain || strcmp(entry->access, "rw") != 0;
-}
-
-static enum role guess_role(const struct reader *reader, const struct eds_entry *entry)
-{
-    enum {
-        SDO_SERVERS_FIRST = 0x1200,
-        SDO_SERVERS_LAST = 0x127F
-    };
-    static const char *const cut_the_link[] = {"node id",      "node-id",     "nodeid", "node_id",
-                                               "node address", "node number", "baud",   "bit rate",
-                                               "bitrate",      "bit_rate",    NULL};
-    unsigned index = entry->address.number;
-
-    if (strcmp(entry->access, "const") == 0 ||
-        (strcmp(entry->access, "ro") == 0 && entry->object_name && entry->address.index == 0))
-        return ROLE_IDENTITY;
-    if (strcmp(entry->access, "ro") == 0)
-        return entry->mappable ? ROLE_MEASUREMENT : ROLE_STATUS;
-    if (is_command(reader, entry))
-        return ROLE_COMMAND;
-    if ((index >= SDO_SERVERS_FIRST && index <= SDO_SERVERS_LAST) ||
-        (index > OBJECT_COMMUNICATION_LAST && mentions(entry, cut_the_link)))
-        return ROLE_COMM;
-    return ROLE_SETTING;
-}
-
 static const char *group_of(struct address address)
 {
     if (address.number > OBJECT_COMMUNICATION_LAST)
@@ -200,7 +144,7 @@ static void add_param(struct reader *reader, const struct eds_entry *entry)
     param->access = strcmp(entry->access, "wo") == 0 ? ACCESS_WO
                     : strchr(entry->access, 'w')     ? ACCESS_RW
                                                      : ACCESS_RO;
-    param->role = guess_role(reader, entry);
+    param->role = eds_guess_role(entry, reader->device_type);
     param->mappable = entry->mappable;
     if (!entry->is_domain)
         param->factory = read_value(reader, "DefaultValue", entry->default_value, entry->type,

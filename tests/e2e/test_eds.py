@@ -26,6 +26,18 @@ def test_the_lines_are_the_files_own_entries(fieldtop):
     assert facts("2006:00", "role", "default") == ("identity", "a;b#d")
 
 
+def test_a_name_tells_a_mappable_setting_from_process_data(fieldtop):
+    objects = [("Current controller P gain", "rww", "setting"), ("Max. Speed", "rww", "setting"),
+               ("Velocity Mode Setting Value", "rww", "command"), ("Preset", "rw", "setting"),
+               ("Reboot command", "rw", "command"), ("Command source", "rw", "setting"),
+               ("NodeID", "rww", "comm")]
+    (fieldtop.folder / "own.eds").write_text("".join(
+        f"[200{i}]\nParameterName={name}\nDataType=6\nAccessType={access}\n"
+        for i, (name, access, _) in enumerate(objects)))
+    assert [line["role"] for line in entries(fieldtop, "own.eds").values()] \
+        == [role for _, _, role in objects]
+
+
 def test_what_was_guessed_or_left_out_is_a_warning(fieldtop):
     verdict, = fieldtop("check", "--json", VALVE).json
     warnings = "\n".join(verdict["warnings"])
