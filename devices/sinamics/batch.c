@@ -15,6 +15,7 @@ struct run {
 struct queue {
     struct run runs[DRIVER_BATCH];
     size_t head;
+    size_t most_per_request;
     size_t count;
 };
 
@@ -61,7 +62,8 @@ static void fill_request(const struct drive *drive, struct queue *queue, struct 
 {
     *call = (struct tunnel_call){.request.id = DS47_READ, .expected_bytes = DS47_HEADER_BYTES};
     size_t room = DS47_MOST_BYTES - DS47_HEADER_BYTES;
-    while (queue->count > 0 && call->request.count < DS47_MOST_PARAMETERS && room >= ERROR_BYTES) {
+    while (queue->count > 0 && call->request.count < queue->most_per_request &&
+           room >= ERROR_BYTES) {
         struct run *next = queue_at(queue, 0);
         size_t size = value_size(drive, next);
         size_t fitting = (room - ds47_values_size(size, 0)) / size;
@@ -122,15 +124,17 @@ static enum status take_values(struct drive *drive, struct run run, const struct
     return STATUS_OK;
 }
 
-static bool is_too_long(const struct ds47_item *item)
+/* The values before it were wider than the profile says. */
+static bool is_crowded_out(struct run run, const struct ds47_item *item)
 {
-    return item->format == DS47_ERROR && ds47_item_value(item, 0).bits == PROFIDRIVE_TOO_LONG;
+    return run.count == 1 && item->format == DS47_ERROR &&
+           ds47_item_value(item, 0).bits == PROFIDRIVE_TOO_LONG;
 }
 
 enum status batch_read(struct drive *drive, struct tunnel *tunnel, struct job *job,
                        struct driver_item **items, size_t count, struct error *error)
 {
-    struct queue queue = {0};
+    struct queue queue = {.most_per_request = DS47_MOST_PARAMETERS};
     form_runs(items, count, &queue);
     while (queue.count > 0) {
         struct tunnel_call call;
@@ -140,12 +144,16 @@ enum status batch_read(struct drive *drive, struct tunnel *tunnel, struct job *j
         enum status status = tunnel_run(tunnel, job, &call, error);
         if (status != STATUS_OK && !drive_refused(status))
             return status;
+        /* One error for several parameters does not say which it means, so they go one by one. */
+        bool unclear = status == STATUS_OK && call.response.count < asked;
+        if (unclear)
+            queue.most_per_request = 1;
         for (size_t i = 0; i < asked; i++) {
             const struct ds47_item *item = &call.response.items[i];
             if (status != STATUS_OK)
                 fail_run(taken[i], error);
-            else if (is_too_long(item) && i > 0 && taken[i].count == 1)
-                queue_add(&queue, taken[i]); /* those before it were wider than the profile says */
+            else if (unclear || (i > 0 && is_crowded_out(taken[i], item)))
+                queue_add(&queue, taken[i]);
             else if (item->format == DS47_ERROR)
                 handle_error(taken[i], item, &queue);
             else if (take_values(drive, taken[i], item, error) != STATUS_OK)

@@ -49,20 +49,25 @@ static enum status send_request(struct tunnel *tunnel, const struct job *job,
     return error_wrap(error, "the drive offers no parameter access through register 40601");
 }
 
-/* Extends the window to `count` registers. */
+/* Reads the first `count` registers. A drive that is too busy for it shows nothing. */
 static enum status fetch(struct tunnel *tunnel, const struct job *job, struct window *window,
                          size_t count, int timeout_ms, struct error *error)
 {
-    if (count <= window->count)
-        return STATUS_OK;
+    *window = (struct window){.count = count};
     struct modbus_request read = {.address = tunnel->address,
                                   .function = PDU_READ_HOLDING_REGISTERS,
-                                  .first = (uint16_t)(SINAMICS_TUNNEL_CONTROL + window->count),
-                                  .count = (uint16_t)(count - window->count),
-                                  .values = window->registers + window->count,
+                                  .first = SINAMICS_TUNNEL_CONTROL,
+                                  .count = (uint16_t)count,
+                                  .values = window->registers,
                                   .timeout_ms = timeout_ms};
-    window->count = count;
-    return modbus_master_request(tunnel->master, job, &read, error);
+    enum status status = modbus_master_request(tunnel->master, job, &read, error);
+    if (status != STATUS_ABSENT && status != STATUS_REFUSED)
+        return status;
+    if (error->code == PDU_DEVICE_BUSY)
+        return STATUS_OK;
+    /* This is no answer about the parameter, and a change may well have been made. */
+    error->status = STATUS_LINK;
+    return error_wrap(error, "the drive took the request, but its response cannot be read");
 }
 
 /* Sets `ready` once the window shows the response to this request. */
@@ -97,10 +102,14 @@ static enum status await_response(struct tunnel *tunnel, const struct job *job,
     for (unsigned polls = 0;; polls++) {
         bool brief = polls != tunnel->early_polls && whole > CHEAP_POLL_REGISTERS;
         bool ready = false;
-        window->count = 0;
         if (fetch(tunnel, job, window, brief ? BRIEF_POLL_REGISTERS : whole, call->timeout_ms,
                   error) != STATUS_OK ||
             inspect(window, call->request.reference, &ready, error) != STATUS_OK)
+            return error->status;
+        size_t needed = registers_for((uint8_t)window->registers[1]);
+        if (ready && needed > window->count &&
+            (fetch(tunnel, job, window, needed, 0, error) != STATUS_OK ||
+             inspect(window, call->request.reference, &ready, error) != STATUS_OK))
             return error->status;
         if (ready) {
             tunnel->early_polls = polls;
@@ -126,8 +135,6 @@ enum status tunnel_run(struct tunnel *tunnel, const struct job *job, struct tunn
     if (await_response(tunnel, job, call, &window, error) != STATUS_OK)
         return error->status;
     size_t size = (uint8_t)window.registers[1];
-    if (fetch(tunnel, job, &window, registers_for(size), 0, error) != STATUS_OK)
-        return error->status;
     for (size_t i = TUNNEL_HEAD_REGISTERS; i < registers_for(size); i++)
         bigendian_put(tunnel->response + 2 * (i - TUNNEL_HEAD_REGISTERS), 2, window.registers[i]);
 
@@ -136,10 +143,8 @@ enum status tunnel_run(struct tunnel *tunnel, const struct job *job, struct tunn
         (response->id & ~DS47_FAILED) != call->request.id)
         return error_set(error, STATUS_LINK, "the drive's data set 47 response is malformed");
     /* A request that fails as a whole gets one error, however many parameters it had. */
-    if (response->count == 1 && response->items[0].format == DS47_ERROR)
-        while (response->count < call->request.count)
-            response->items[response->count++] = response->items[0];
-    if (response->count != call->request.count)
+    bool failed_whole = response->count == 1 && response->items[0].format == DS47_ERROR;
+    if (response->count != call->request.count && !failed_whole)
         return error_set(error, STATUS_LINK, "the drive responded for %u parameters instead of %u",
                          response->count, call->request.count);
     return STATUS_OK;

@@ -25,6 +25,7 @@ struct tunnel_call {
     struct ds47_message response; /* its data is valid until the next call */
 };
 
+/* The response has an item for each parameter, or one error for the request as a whole. */
 enum status tunnel_run(struct tunnel *tunnel, const struct job *job, struct tunnel_call *call,
                        struct error *error);
 /* Makes the refusal for one of data set 47's error numbers. */

@@ -164,3 +164,29 @@ def test_a_variable_channel_is_found_although_the_drive_does_not_tell(fieldtop):
         fieldtop("set", "-l", drive.link, "-a", 3, "p1121=12.15")
         assert drive.writes == [[0x8461, 0, 0x4142, 0x6666]]
         assert not any(map(any, drive.process_data))
+
+
+class GrudgingDrive(ModbusDrive):
+    """Takes one parameter at a time, and refuses the polls that come too early."""
+    after_a_change = 6
+
+    def serve(self, pdu):
+        if pdu[0] == 3 and self.polls_left > 0:
+            self.polls_left -= 1
+            return bytes([0x83, self.after_a_change if self.jobs[-1][1] == 2 else 6])
+        return super().serve(pdu)
+
+    def respond(self, job):
+        return super().respond(job) if job[3] == 1 else job[:1] + bytes.fromhex("810101 44010016")
+
+
+def test_a_busy_drive_without_multiple_requests_is_asked_one_by_one(fieldtop):
+    with GrudgingDrive(slowness=2) as drive:
+        assert fieldtop("get", "--raw", *on(drive), "r0002", "p1121").lines == ["31", "10"]
+
+
+def test_a_refused_poll_is_not_a_refused_write(fieldtop):
+    with GrudgingDrive(slowness=1) as drive:
+        drive.after_a_change = 4
+        assert fieldtop("set", "--raw", *on(drive), "p1121=3").lines == ["3"]
+        assert [job[1] for job in drive.jobs].count(2) == 1
