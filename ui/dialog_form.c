@@ -203,6 +203,9 @@ struct dialog *dialog_form(struct screen *screen, const char *title, const char 
         if (width > 0)
             form->label_width = clamp(width + 2, form->label_width, FORM_WIDTH);
     }
+    /* With nothing to suggest, show what there is to choose from. */
+    if (fields[0].kind == FIELD_FILE && !form->entries[0].editor.text[0])
+        free(path_complete("", &form->candidates));
     return dialog_open_asking(screen, title, count > 1 ? &form_type : &prompt_type, form, handler);
 }
 

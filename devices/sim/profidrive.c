@@ -1,5 +1,7 @@
 #include "devices/sim/profidrive.h"
 
+#include <string.h>
+
 #include "base/bigendian.h"
 #include "base/memory.h"
 #include "devices/sim/store.h"
@@ -99,6 +101,7 @@ int profidrive_describe(struct sim_unit *unit, unsigned number,
         .maximum = (uint32_t)param->maximum.bits,
     };
     text_copy(description->name, sizeof description->name, param->name);
+    description->name[strcspn(description->name, "[")] = '\0'; /* it names the whole array */
     while (description->is_array && description->elements < UINT16_MAX &&
            profidrive_find(unit, number, description->elements, &param) == PROFIDRIVE_DONE)
         description->elements++;

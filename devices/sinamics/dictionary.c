@@ -57,7 +57,10 @@ static void apply_description(const struct ds47_description *description, struct
     }
     struct buffer name = {0};
     text_add_printable(&name, description->name, strlen(description->name));
-    if (name.length > 0)
+    if (name.length > 0 && param->address.indexed)
+        param->label.text[LANGUAGE_EN] =
+            arena_printf(arena, "%s [%u]", text_trim(name.data), param->address.index);
+    else if (name.length > 0)
         param->label.text[LANGUAGE_EN] = arena_string(arena, text_trim(name.data));
     buffer_free(&name);
 }

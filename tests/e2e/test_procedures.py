@@ -104,7 +104,7 @@ def test_the_setup_view_asks_shows_and_waits_for_the_operator(fieldtop, bench):
         screen.press("^U").type("1234").press("Enter").wait("preset = 1234 steps")
         screen.press("y").wait("Press y when that is done", "Live")
         assert encoder.writes == []
-        screen.press("y").wait("Done. Enter goes back")
+        screen.press("y").wait("Done. Enter goes back", "The value is within the range", "s Store")
         assert "609#23036000D2040000" in encoder.writes
         screen.press("Enter").wait("guided")
 
@@ -114,5 +114,5 @@ def test_the_setup_view_offers_codes_in_a_picker_and_can_be_cancelled(fieldtop, 
     with Screen(fieldtop, *t12.device) as screen:
         screen.wait("Setup").press("6").wait("PDO output").press("Down", "Enter")
         screen.wait("4800/1200/600 per s").press("Enter").wait("Content of PDO1", "torque and angle")
-        screen.press("Esc").wait("cancelled")
+        screen.press("Esc").wait("Cancelled.")
     assert t12.writes == []

@@ -1,5 +1,6 @@
 """Connecting on the screen: the dialog, scans, newcomers, detection and machine files."""
 import re
+import socket
 
 from screen import Screen
 
@@ -58,6 +59,21 @@ def test_a_serial_line_is_detected_and_scanned(fieldtop):
         screen.wait("Demo").type("serial port…").press("Enter").type(simulator.path).press("Enter")
         screen.wait("2 SINAMICS", "19.2 kbit/s").press("^X").wait_gone("Scanning")
         screen.wait("rpm")
+
+
+def test_a_modbus_tcp_drive_is_found_and_lists_what_the_profile_lacks(fieldtop):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        host = f"127.0.0.1:{probe.getsockname()[1]}"
+    fieldtop.simulate("sinamics-g120@1", link=f"modbus-tcp:{host}")
+    with Screen(fieldtop) as screen:
+        screen.wait("Demo").type("tcp").press("Enter").type(host).press("Enter")
+        screen.wait("1 SINAMICS").press("^X").wait_gone("Scanning").press("2", "L")
+        screen.wait("Not in the profile", "p1213 [0]", "p1213 [1]")
+
+
+def test_quitting_names_the_uss_drive_that_would_trip(fieldtop):
+    with Screen(fieldtop, "-l", "sim:sinamics-g120@3,uss", "-a", "3") as screen:
+        screen.wait("rpm").press("q").wait("G120 (sim:3): Every USS telegram", "F01910")
 
 
 def test_a_machine_file_is_saved_and_opened_again(fieldtop):

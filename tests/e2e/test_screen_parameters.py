@@ -51,6 +51,15 @@ def test_bits_are_checkboxes_and_what_cuts_the_link_is_confirmed(fieldtop):
         assert len(writes(tap)) == 1
 
 
+def test_fields_of_several_bits_are_a_form(fieldtop):
+    with Tap(fieldtop.simulate("cia301@5")) as tap, \
+            Screen(fieldtop, "-l", tap.link, "-a", "5") as screen:
+        select(screen.wait("Parameters").press("2"), "heartbeat_consumer").wait("raw 0")
+        screen.press("Enter").type("500").press("Down").type("300").press("Enter").wait("0 to 255")
+        screen.press("Backspace", "Backspace", "Enter").wait("* 0x000301F4")
+        assert writes(tap) == ["605#23161001F4010300"]
+
+
 def test_what_is_not_at_its_default_is_found_and_put_back(fieldtop):
     with Screen(fieldtop, "-l", "sim:twk-t-series@1+6200:00=20") as screen:
         screen.wait("Position").press("2", "v").type("default").press("Enter")

@@ -1,4 +1,6 @@
 /* The Drive view: the keys that turn a motor, and what stops it whichever view is shown. */
+#include <stdlib.h>
+
 #include "base/clock.h"
 #include "ui/dialog.h"
 #include "ui/task.h"
@@ -211,8 +213,14 @@ static enum status accept_limit(void *context, const struct answer *answer, stru
 
 static void ask_speed(struct view *view)
 {
-    dialog_prompt(view->screen, "Setpoint", "The speed; below 0 the motor turns backwards.", "",
+    struct drive_status status;
+
+    drive_control_get_status(control_of(view), &status);
+    char *text = string_printf("The speed, up to %s. Below 0 the motor turns backwards.",
+                               drive_panel_speed(status.limit, status.unit).text);
+    dialog_prompt(view->screen, "Setpoint", text, "",
                   (struct dialog_handler){.accept = accept_speed, .context = control_of(view)});
+    free(text);
 }
 
 static void ask_limit(struct view *view)
