@@ -367,6 +367,8 @@ enum status ini_check_format(const struct ini_entry *format, int newest, struct 
 {
     int64_t number;
 
+    if (!format)
+        return error_set(error, STATUS_INVALID, "the line `format = %d` is missing", newest);
     if (number_parse_integer(format->value, 1, INT32_MAX, &number, error) != STATUS_OK)
         return error_wrap(error, "format");
     if (number > newest)

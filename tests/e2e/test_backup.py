@@ -182,6 +182,7 @@ def test_a_whole_machine_is_saved_compared_and_restored(fieldtop):
     ("profile =", "profil =", 'bench.ini:13: [device] has no key "profil"'),
     ("Shaft A", "../x", "bench.ini:7: [device NAME] needs a name"),
     ("format = 1", "format = 2", "format"),
+    ("format = 1", "", "bench.ini:1: the line `format = 1` is missing"),
 ])
 def test_a_bad_machine_file_is_named_by_line(fieldtop, old, new, complaint):
     text = MACHINE.format(can="sim:hbm-t12@110", line="sim:sinamics-g120@17,modbus")
