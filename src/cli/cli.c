@@ -192,7 +192,7 @@ int cli_main(const struct program *program, int argc, char **argv)
     struct cli cli = {.program = program};
     struct error error = {0};
     struct error output_error;
-    if (argc > 1 && strcmp(argv[1], "--complete") == 0) {
+    if (argc > 2 && strcmp(argv[1], "--complete") == 0) {
         complete_print(argv + 2, (size_t)argc - 2);
         return 0;
     }

@@ -182,8 +182,8 @@ void complete_print(char *const *words, size_t count)
 {
     struct completion completion = {
         .words = words,
-        .count = count > 0 ? count - 1 : 0,
-        .typed = count > 0 ? words[count - 1] : "",
+        .count = count - 1,
+        .typed = words[count - 1],
         .command = &command_screen,
         .catalog = catalog_new(),
     };

@@ -6,7 +6,7 @@
 
 /*
  * Prints what the last word may become, one per line, and ":files" if it may be a file's name.
- * `words` lacks the program's name. No link is opened.
+ * `words` lacks the program's name, and has at least one. No link is opened.
  */
 void complete_print(char *const *words, size_t count);
 

@@ -118,7 +118,7 @@ struct device {
 };
 
 /* bus.c: an opened bus receives nothing before link_start() */
-enum status bus_open(struct bench *bench, const struct link_spec *spec, struct bus **bus,
+enum status bus_open(struct bench *bench, const struct link_spec *spec, struct bus **opened,
                      struct error *error);
 void bus_close(struct bus *bus);
 void bus_free(struct bus *bus);
@@ -128,7 +128,7 @@ void bench_lose_devices(struct bench *bench, const struct bus *bus);
 
 /* device.c */
 enum status device_new(struct bus *bus, unsigned address, const struct profile *profile,
-                       bool is_probe, struct device **device, struct error *error);
+                       bool is_probe, struct device **made, struct error *error);
 /* Stops its thread and detaches its driver. */
 void device_retire(struct device *device);
 void device_free(struct device *device);

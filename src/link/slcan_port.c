@@ -45,7 +45,7 @@ enum status slcan_port_write(struct slcan_port *port, const char *lines, size_t 
         return error->status;
     while (size > 0 && size < length && !ends_line(lines[size - 1]))
         port->unsent[port->unsent_length++] = lines[size++];
-    for (size_t i = 0; i < size; i++)
+    for (size_t i = 0; i < size && i < length; i++)
         *done += ends_line(lines[i]);
     return STATUS_OK;
 }

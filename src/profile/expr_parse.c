@@ -130,7 +130,7 @@ enum status expr_parse_reference(const char **text, const struct profile *profil
         end += 2 + words_name_length(end + 1);
     if (find_param(arena_string_span(arena, *text, (size_t)(end - *text)), profile, arena, param,
                    error))
-        return error->status;
+        return STATUS_INVALID;
     *field = NULL;
     if (*end == '.') {
         size_t length = words_name_length(++end);

@@ -40,12 +40,14 @@ static const struct action *action_at(const struct device *device, size_t index)
 {
     const struct profile *profile = device_profile(device);
 
-    for (size_t i = 0; i < 2 * profile->action_count; i++) {
-        const struct action *action = &profile->actions[i % profile->action_count];
+    for (int guided = 1; guided >= 0; guided--) {
+        for (size_t i = 0; i < profile->action_count; i++) {
+            const struct action *action = &profile->actions[i];
 
-        if (action->is_procedure == (i < profile->action_count) &&
-            procedure_is_offered(device, action) && index-- == 0)
-            return action;
+            if (action->is_procedure == guided && procedure_is_offered(device, action) &&
+                index-- == 0)
+                return action;
+        }
     }
     return NULL;
 }
