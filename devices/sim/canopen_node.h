@@ -46,7 +46,7 @@ struct sim_pdo {
     int64_t period_ns;               /* 0 without a timer */
     int64_t timer_ns;                /* when that next runs out */
     bool on_change;
-    bool owed; /* once, whatever its triggers */
+    bool owed;        /* once, whatever its triggers */
     int64_t check_ns; /* when to look for a change */
     int64_t inhibited_until_ns;
     unsigned syncs;

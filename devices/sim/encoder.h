@@ -8,8 +8,10 @@ enum {
     ENCODER_MAPS_POSITION = 0x60040020,
 };
 
-#define ENCODER_STANDSTILL \
-    {.name = "constant", "The shaft stands still, at N turns", SIM_OPTION, .preset = 12.25}
+#define ENCODER_STANDSTILL                                                                    \
+    {                                                                                         \
+        .name = "constant", "The shaft stands still, at N turns", SIM_OPTION, .preset = 12.25 \
+    }
 
 /* Sets the objects that say what it resolves, and the scaling that goes with that. */
 void encoder_create(struct sim_unit *unit, uint32_t steps_per_turn, uint32_t turns);

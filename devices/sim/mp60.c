@@ -255,7 +255,10 @@ static void switch_inputs(struct sim_unit *unit, const struct sim_setting *setti
                   input_among(unit, "tare_input", changed & inputs));
 }
 
-#define FAULT(name, label, status) {name, label, SIM_FAULT, switch_fault, status, 0}
+#define FAULT(name, label, status)                      \
+    {                                                   \
+        name, label, SIM_FAULT, switch_fault, status, 0 \
+    }
 
 static const struct sim_setting settings[] = {
     FAULT("transducer-error", "Transducer error", MP60_TRANSDUCER),

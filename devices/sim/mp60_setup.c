@@ -102,8 +102,8 @@ uint32_t mp60_own_bitrate(struct sim_unit *unit)
 {
     const struct param *param = sim_param(unit, "bit_rate");
     const struct mp60 *mp60 = unit->model_state;
-    if (!param || (!mp60->has_own_bitrate && value_equal(sim_cell(unit, param, SIM_RAM),
-                                                         sim_cell(unit, param, SIM_FACTORY))))
+    if (!param || (!mp60->has_own_bitrate &&
+                   value_equal(sim_cell(unit, param, SIM_RAM), sim_cell(unit, param, SIM_FACTORY))))
         return 0;
     for (size_t i = 0; i < COUNT_OF(rate_codes); i++) {
         if (rate_codes[i].code == sim_get(unit, "bit_rate"))

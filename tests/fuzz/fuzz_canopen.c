@@ -53,10 +53,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     if (size < 2)
         return 0;
-    sdo_client_start(
-        &client,
-        &(struct sdo_request){
-            1, {0x2000, 0}, data[0] & 1, data[0] & 2, payload, data[1] + 1U, 100});
+    sdo_client_start(&client,
+                     &(struct sdo_request){
+                         1, {0x2000, 0}, data[0] & 1, data[0] & 2, payload, data[1] + 1U, 100});
     monitor_init(&monitor);
     data += 2;
     size -= 2;
