@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/number.h"
 #include "ui/dialog.h"
 #include "ui/task.h"
 #include "ui/views.h"
@@ -160,18 +161,32 @@ static void closed(void *context, bool accepted)
         answer(runner, false, NULL);
 }
 
+/* A default is typed as an answer would be: by a label in any language, or by its number. */
+static const struct code *suggested_code(const struct enumeration *codes, const char *suggestion)
+{
+    const struct code *by_number = NULL;
+
+    for (const struct code *code = codes->codes; code < codes->codes + codes->count; code++) {
+        for (enum language language = 0; language < LANGUAGE_COUNT; language++) {
+            if (text_equal_fold(label_text(&code->label, language), suggestion))
+                return code;
+        }
+        if (strcmp(number_format((double)code->number).text, suggestion) == 0)
+            by_number = code;
+    }
+    return by_number;
+}
+
 static void pick(struct runner *runner, const char *title, const struct task_question *question,
                  struct dialog_handler handler)
 {
     const struct enumeration *codes = present_choices(runner);
+    const struct code *suggested = suggested_code(codes, question->suggestion);
     struct choice *choices = memory_alloc(codes->count, sizeof(*choices));
 
     for (size_t i = 0; i < codes->count; i++) {
-        const struct label *label = &codes->codes[i].label;
-
-        choices[i].label = label_text(label, screen_language(runner->screen));
-        choices[i].checked = strcmp(choices[i].label, question->suggestion) == 0 ||
-                             strcmp(label_text(label, LANGUAGE_EN), question->suggestion) == 0;
+        choices[i].label = label_text(&codes->codes[i].label, screen_language(runner->screen));
+        choices[i].checked = &codes->codes[i] == suggested;
     }
     dialog_pick(runner->screen, title, question->text, choices, codes->count, handler);
     free(choices);

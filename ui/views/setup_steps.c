@@ -52,6 +52,12 @@ static void describe(const struct step *step, const struct runner_step *seen,
         buffer_printf(out, "%s s", number_format((double)step->duration_ms / 1000).text);
 }
 
+/* False for a step that was skipped, or that its condition may yet skip. */
+static bool is_due(const struct step *step, const struct runner_step *seen)
+{
+    return seen->state != STEP_SKIPPED && !(seen->state == STEP_PENDING && step->only_if);
+}
+
 static void put_value(struct device *device, const struct step *step,
                       const struct runner_step *seen, struct rect *row)
 {
@@ -61,7 +67,7 @@ static void put_value(struct device *device, const struct step *step,
     if (has_result) {
         buffer_add_text(&text, seen->detail);
     } else if (step->param && step->param->role != ROLE_COMMAND && !step->param->disturbs &&
-               seen->state != STEP_SKIPPED && !step->field) {
+               is_due(step, seen) && !step->field) {
         device_request(device, step->param, LIVE_POLL_MS);
         buffer_add_text(&text, "now ");
         reading_peek_text(device, step->param, DISPLAY_FULL, &text);
@@ -98,6 +104,8 @@ void setup_draw_step(struct device *device, const struct step *step, const struc
     draw_put(&row, STYLE_DIM, "%-8s", verbs[step->kind]);
     put_value(device, step, seen, &row);
     describe(step, seen, language, &text);
-    draw_text(row, seen->state == STEP_SKIPPED ? STYLE_DIM : STYLE_NORMAL, buffer_text(&text));
+    if (seen->state == STEP_PENDING && step->only_if)
+        buffer_add_text(&text, ", if need be");
+    draw_text(row, is_due(step, seen) ? STYLE_NORMAL : STYLE_DIM, buffer_text(&text));
     buffer_free(&text);
 }
