@@ -65,8 +65,8 @@ static struct scaling scaling_of(struct sim_unit *unit, const struct param *para
     struct error error;
     /* Even after a failure the scaling is usable, as raw. */
     (void)param_scaling(param, &source, &scaling, &error);
-    if (param->primary && unit->model->twin_decimals)
-        scaling.shift += unit->model->twin_decimals(unit, param);
+    if (param->primary && scaling.shift == 0 && unit->model->twin_decimals)
+        scaling.shift = unit->model->twin_decimals(unit, param);
     return scaling;
 }
 

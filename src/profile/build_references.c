@@ -66,8 +66,7 @@ static void adapt_twin(struct param *twin)
 
     if (twin->unit)
         twin->unit_from = NULL;
-    if (twin->decimals >= 0 || twin->unit != primary->unit ||
-        (type_is_float(primary->type) && !type_is_float(twin->type)))
+    if (twin->decimals >= 0 || twin->unit != primary->unit)
         twin->decimals_from = NULL;
     if (twin->type == primary->type && twin->decimals == primary->decimals &&
         twin->scale == primary->scale)

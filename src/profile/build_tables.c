@@ -6,6 +6,7 @@
 
 #include "base/number.h"
 #include "base/words.h"
+#include "profile/display.h"
 
 enum {
     MOST_DETAILS = 10
@@ -77,9 +78,11 @@ static void build_enumeration(struct draft *draft, struct draft_section *section
         ALSO,
         DOUBT,
         READ_ONLY,
-        UNIT
+        UNIT,
+        DECIMALS
     };
-    static const char *const details[] = {"de", "also", "doubt", "read_only", "unit", NULL};
+    static const char *const details[] = {"de",   "also",     "doubt", "read_only",
+                                          "unit", "decimals", NULL};
     struct items items = gather(draft, section, details, "open");
     struct enumeration *enumeration = arena_alloc(draft->arena, 1, sizeof(*enumeration));
     struct code *codes = arena_alloc(draft->arena, items.list.count, sizeof(*codes));
@@ -102,6 +105,8 @@ static void build_enumeration(struct draft *draft, struct draft_section *section
             .doubt = text_of(item->details[DOUBT]),
             .read_only = draft_switch(draft, item->details[READ_ONLY]),
             .unit = text_of(item->details[UNIT]),
+            .decimals =
+                (int)draft_integer(draft, item->details[DECIMALS], 0, SCALING_MOST_DECIMALS, -1),
         };
     }
     *enumeration = (struct enumeration){section->name, codes, items.list.count,

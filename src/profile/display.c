@@ -13,19 +13,22 @@ enum {
     MEASUREMENT_DIGITS = 7, /* of a float that the profile gives no decimals */
 };
 
-static enum status follow_decimals(const struct param *from, const struct value_source *source,
+static enum status follow_decimals(const struct param *param, const struct value_source *source,
                                    int *decimals, struct error *error)
 {
+    const struct param *from = param->decimals_from;
     struct value value;
 
     if (expr_fetch(from, source, &value, error) != STATUS_OK)
         return error->status;
-    double number = value_double(&value);
+    const struct code *code = enumeration_find_value(from->enumeration, &value);
+    double number = code && code->decimals >= 0 ? code->decimals : value_double(&value);
     value_clear(&value);
-    if (!(number >= 0 && number <= SCALING_MOST_DECIMALS))
+    if (number >= 0 && number <= SCALING_MOST_DECIMALS)
+        *decimals = (int)number;
+    else if (!type_is_float(param->type)) /* a float is true with any number of places */
         return error_set(error, STATUS_REFUSED, "%s is %s, which is no number of decimal places",
                          from->name, number_format(number).text);
-    *decimals = (int)number;
     return STATUS_OK;
 }
 
@@ -80,8 +83,7 @@ enum status param_scaling(const struct param *param, const struct value_source *
 
     *scaling = (struct scaling){.factor = 1, .decimals = -1};
     text_copy(found.unit, sizeof(found.unit), param->unit ? param->unit : "");
-    if ((param->decimals_from &&
-         follow_decimals(param->decimals_from, source, &found.decimals, error)) ||
+    if ((param->decimals_from && follow_decimals(param, source, &found.decimals, error)) ||
         (param->unit_from && follow_unit(param->unit_from, source, &found, error)))
         return error->status;
     if (type_is_integer(param->type)) {

@@ -39,6 +39,7 @@ struct code {
     const char *doubt;
     bool read_only;   /* understood when read, never offered or written */
     const char *unit; /* of the parameters that follow it, where that is not its label */
+    int decimals;     /* likewise, where that is not its number; otherwise -1 */
 };
 
 struct enumeration {
