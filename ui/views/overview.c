@@ -167,6 +167,21 @@ static void draw_advice(struct view *view, struct rect *area)
     }
 }
 
+/* Why the first unreadable value is so. */
+static void draw_problem(struct view *view, size_t count, struct rect *area)
+{
+    const struct overview *overview = view->state;
+    for (size_t i = 0; i < count; i++) {
+        struct reading reading;
+        device_peek(view->device, overview->signals[i].param, &reading);
+        value_clear(&reading.value);
+        if (reading.state == READING_FAILED) {
+            draw_text(rect_take_bottom(area, 1), STYLE_WARNING, reading.problem);
+            return;
+        }
+    }
+}
+
 static void draw(struct view *view, struct rect area)
 {
     struct overview *overview = view->state;
@@ -179,8 +194,9 @@ static void draw(struct view *view, struct rect area)
     }
     area = rect_inset(area, 1, 0);
     draw_advice(view, &area);
+    draw_problem(view, count, &area);
     if (count == 0) {
-        draw_placeholder(area, "Its profile names no measured values.\n"
+        draw_placeholder(area, "It has no measured values that its profile names.\n"
                                "Press 2 for its parameters, or d to give it another profile.");
         return;
     }
