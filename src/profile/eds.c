@@ -24,6 +24,7 @@ struct reader {
     const struct profile *standard;
     uint32_t device_type;
     struct buffer name;
+    struct map name_owners; /* each ParameterName's entry, or the reader where several have it */
 };
 
 static uint32_t default_of(const struct eds_file *file, unsigned index, unsigned sub)
@@ -118,13 +119,34 @@ static const char *group_of(struct address address)
                                                       : "Further transmit PDOs";
 }
 
+static void find_name_owners(struct reader *reader)
+{
+    for (size_t i = 0; i < reader->file.entries.count; i++) {
+        struct eds_entry *entry = &reader->file.entries.items[i];
+
+        if (entry->name)
+            map_put_text(&reader->name_owners, entry->name,
+                         map_get_text(&reader->name_owners, entry->name) ? (void *)reader : entry);
+    }
+}
+
+/* "Position controller gain" gains nothing from "Position control parameters" before it. */
+static bool needs_object_name(const struct reader *reader, const struct eds_entry *entry)
+{
+    if (!entry->object_name || !entry->name)
+        return entry->object_name != NULL;
+    size_t first_word = strcspn(entry->object_name, " _") + 1;
+    return strncmp(entry->name, entry->object_name, first_word) != 0 ||
+           map_get_text(&reader->name_owners, entry->name) != entry;
+}
+
 static const char *label_of(struct reader *reader, const struct eds_entry *entry)
 {
     const char *label;
 
-    if (entry->object_name && entry->name)
+    if (needs_object_name(reader, entry) && entry->name)
         label = arena_printf(reader->arena, "%.100s: %.100s", entry->object_name, entry->name);
-    else if (entry->object_name)
+    else if (needs_object_name(reader, entry))
         label = arena_printf(reader->arena, "%.100s %u", entry->object_name, entry->address.index);
     else
         label = arena_printf(reader->arena, "%.200s",
@@ -181,10 +203,11 @@ static const char *own_name(struct reader *reader, const struct eds_entry *entry
     struct buffer *name = &reader->name;
 
     buffer_clear(name);
-    words_add_name(name, entry->object_name ? entry->object_name : "", NAME_PART_BYTES);
+    if (needs_object_name(reader, entry))
+        words_add_name(name, entry->object_name, NAME_PART_BYTES);
     buffer_separate(name, "_");
     if (entry->name)
-        words_add_name(name, entry->name, NAME_PART_BYTES);
+        words_add_name(name, entry->name, (name->length > 0 ? 1 : 2) * (size_t)NAME_PART_BYTES);
     else
         buffer_printf(name, "%u", entry->address.index);
     if (name->length == 0 || words_is_digit(*name->data)) {
@@ -240,24 +263,37 @@ static void choose_main(struct reader *reader)
     }
 }
 
+/* 1018h:`sub`, which files give in [DeviceInfo], as the object's default, or both. */
+static uint32_t read_identity(struct reader *reader, const char *key, unsigned sub)
+{
+    struct address address = {
+        .space = SPACE_OBJECT, .number = OBJECT_IDENTITY, .index = (uint16_t)sub};
+    const struct param *param = profile_find_address(reader->profile, address);
+    uint32_t stated = (uint32_t)eds_file_get_integer(&reader->file, "DeviceInfo", key, 0);
+
+    if (stated && param && param->type == TYPE_U32 && param->factory.type == TYPE_NONE)
+        reader->profile->store->params.items[param->index].factory =
+            value_from_bits(TYPE_U32, stated);
+    return stated ? stated : default_of(&reader->file, OBJECT_IDENTITY, sub);
+}
+
 static void read_heading(struct reader *reader)
 {
     const struct eds_file *file = &reader->file;
     struct profile *profile = reader->profile;
     const char *name = eds_file_get(file, "DeviceInfo", "ProductName").text;
-    int64_t vendor = eds_file_get_integer(file, "DeviceInfo", "VendorNumber", 0);
-    int64_t product = eds_file_get_integer(file, "DeviceInfo", "ProductNumber", 0);
+    uint32_t vendor = read_identity(reader, "VendorNumber", 1);
+    uint32_t product = read_identity(reader, "ProductNumber", 2);
     struct error ignored;
 
     profile->driver = "canopen";
     profile->from_eds = true;
     if (name)
         profile->name = store_printable(profile, arena_string(reader->arena, name));
-    vendor = vendor ? vendor : default_of(file, OBJECT_IDENTITY, 1);
-    product = product ? product : default_of(file, OBJECT_IDENTITY, 2);
+
     if (vendor != 0 || product != 0)
         expr_compile(arena_printf(reader->arena,
-                                  "1018:01 is 0x%" PRIX64 " and 1018:02 is 0x%" PRIX64, vendor,
+                                  "1018:01 is 0x%" PRIX32 " and 1018:02 is 0x%" PRIX32, vendor,
                                   product),
                      profile, reader->arena, &profile->identify[FIELDBUS_CANOPEN], &ignored);
 }
@@ -288,6 +324,7 @@ enum status eds_parse_profile(const char *path, const void *data, size_t size,
     if (!reader.standard)
         problems_add(&reader.file.warnings, path, 0, "the standard objects get no codes: %s",
                      problem.message);
+    find_name_owners(&reader);
     for (size_t i = 0; i < reader.file.entries.count; i++)
         add_param(&reader, &reader.file.entries.items[i]);
     if (reader.standard)
@@ -299,6 +336,7 @@ enum status eds_parse_profile(const char *path, const void *data, size_t size,
     read_heading(&reader);
     keep_warnings(&reader);
     buffer_free(&reader.name);
+    map_free(&reader.name_owners);
     eds_file_free(&reader.file);
     return STATUS_OK;
 }

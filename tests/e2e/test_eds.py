@@ -38,6 +38,14 @@ def test_a_name_tells_a_mappable_setting_from_process_data(fieldtop):
         == [role for _, _, role in objects]
 
 
+def test_an_objects_name_is_repeated_only_where_it_adds_something(fieldtop):
+    (fieldtop.folder / "own.eds").write_text("".join(
+        f"[200{i}]\nParameterName=Speed loop {i}\n[200{i}sub1]\nParameterName={name}\n"
+        for i, name in enumerate(["Speed gain", "Offset", "Speed limit", "Speed limit"])))
+    assert [line["name"] for line in entries(fieldtop, "own.eds").values()] == [
+        "speed_gain", "speed_loop_1_offset", "speed_loop_2_speed_limit", "speed_loop_3_speed_limit"]
+
+
 def test_what_was_guessed_or_left_out_is_a_warning(fieldtop):
     verdict, = fieldtop("check", "--json", VALVE).json
     warnings = "\n".join(verdict["warnings"])
