@@ -51,7 +51,9 @@ static const struct cli_option *option_of(const struct completion *completion, c
 {
     const struct cli_option *option;
 
-    for (size_t i = 0; *word == '-' && (option = command_option_at(completion->command, i)); i++) {
+    for (size_t i = 0;
+         text_starts_with_fold(word, "-") && (option = command_option_at(completion->command, i));
+         i++) {
         if (word[1] == '-' ? strcmp(word + 2, option->name) == 0
                            : option->letter && word[1] == option->letter && word[2] == '\0')
             return option;

@@ -91,7 +91,9 @@ static enum status find_param(const char *name, const struct profile *profile, s
     const struct param *nearest = profile_suggest(profile, name);
 
     error_set(error, STATUS_INVALID, "there is no parameter \"%.80s\"", name);
-    return nearest ? error_append(error, "; did you mean \"%s\"?", nearest->name) : STATUS_INVALID;
+    if (nearest)
+        error_append(error, "; did you mean \"%s\"?", nearest->name);
+    return STATUS_INVALID;
 }
 
 static enum status find_field(const char *name, const struct param *param, struct arena *arena,

@@ -41,7 +41,8 @@ def test_bad_usage_is_exit_2_with_the_next_step(fieldtop):
 
 
 def test_options_stand_anywhere_and_the_link_has_a_default(fieldtop):
-    result = fieldtop("--raw", "get", "amplifier_type", "-a1", env={"FIELDTOP_LINK": "sim:hbm-t12@1"})
+    default = {"FIELDTOP_LINK": "sim:hbm-t12@1"}
+    result = fieldtop("--raw", "get", "amplifier_type", "-a1", env=default)
     assert result.out == "5060\n"
 
 

@@ -35,7 +35,7 @@ def test_the_examples_run(fieldtop, page):
         if name := re.match(r"; ([\w-]+\.ini)\n", block):
             (fieldtop.folder / name[1]).write_text(block)
         for example in examples(block):
-            assert not re.search(r"can\d|/dev/|modbus-tcp:", example), "it would reach real hardware"
+            assert not re.search(r"can\d|/dev/|modbus-tcp:", example), "it would reach hardware"
             done = subprocess.run(
                 ["bash", "-o", "pipefail", "-c", shlex.quote(PROGRAM) + example[len("fieldtop"):]],
                 cwd=fieldtop.folder, env=fieldtop.env, stdin=subprocess.DEVNULL,

@@ -113,7 +113,8 @@ def test_the_setup_view_offers_codes_in_a_picker_and_can_be_cancelled(fieldtop, 
     t12 = bench("hbm-t12")
     with Screen(fieldtop, *t12.device) as screen:
         screen.wait("Setup").press("6").wait("PDO output").press("Down", "Enter")
-        screen.wait("4800/1200/600 per s").press("Enter").wait("Content of PDO1", "torque and angle")
+        screen.wait("4800/1200/600 per s").press("Enter")
+        screen.wait("Content of PDO1", "torque and angle")
         screen.press("Esc").wait("Cancelled.")
     assert t12.writes == []
 

@@ -58,7 +58,8 @@ def replace_the_encoder(screen):
     screen.wait("N  Put a spare").press("N").wait("encoder.ini").press("Enter")
     screen.wait("The spare is the TWK").press("y").wait("0 ms → 20 ms").press("y")
     screen.wait("in service").press("Enter").wait_gone("in service")
-    screen.press("Down", "Enter").wait("Compare with a backup").press("Enter").wait("No differences")
+    screen.press("Down", "Enter").wait("Compare with a backup").press("Enter")
+    screen.wait("No differences")
 
 
 @pytest.mark.parametrize("size", [(80, 24), (200, 50)])
