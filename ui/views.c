@@ -27,7 +27,7 @@ const struct view_entry *views_at(size_t index)
 
 const struct view_entry *views_find(const struct view_type *type)
 {
-    for (size_t i = 0; type && i < COUNT_OF(entries); i++) {
+    for (size_t i = 0; i < COUNT_OF(entries); i++) {
         if (entries[i].type == type)
             return &entries[i];
     }

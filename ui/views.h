@@ -5,31 +5,29 @@
 
 #include "ui/view.h"
 
-#define WEAK __attribute__((weak))
+extern const struct view_type view_overview;
+extern const struct view_type view_parameters;
+extern const struct view_type view_scope;
+extern const struct view_type view_faults;
+extern const struct view_type view_backup;
+extern const struct view_type view_setup;
+extern const struct view_type view_pdo;
+extern const struct view_type view_drive;
 
-extern const struct view_type view_overview WEAK;
-extern const struct view_type view_parameters WEAK;
-extern const struct view_type view_scope WEAK;
-extern const struct view_type view_faults WEAK;
-extern const struct view_type view_backup WEAK;
-extern const struct view_type view_setup WEAK;
-extern const struct view_type view_pdo WEAK;
-extern const struct view_type view_drive WEAK;
-
-extern const struct view_type view_bench WEAK;
-extern const struct view_type view_traffic WEAK;
-extern const struct view_type view_events WEAK;
-extern const struct view_type view_journal WEAK;
-extern const struct view_type view_explain WEAK;
-extern const struct view_type view_offline WEAK;
+extern const struct view_type view_bench;
+extern const struct view_type view_traffic;
+extern const struct view_type view_events;
+extern const struct view_type view_journal;
+extern const struct view_type view_explain;
+extern const struct view_type view_offline;
 
 /* These draw nothing: they contribute global actions and hooks. */
-extern const struct view_type view_shell WEAK;
-extern const struct view_type view_connections WEAK;
-extern const struct view_type view_devices WEAK;
-extern const struct view_type view_mishaps WEAK;
-extern const struct view_type view_machine WEAK;
-extern const struct view_type view_node WEAK;
+extern const struct view_type view_shell;
+extern const struct view_type view_connections;
+extern const struct view_type view_devices;
+extern const struct view_type view_mishaps;
+extern const struct view_type view_machine;
+extern const struct view_type view_node;
 extern const struct view_type view_preferences;
 extern const struct view_type view_recording;
 extern const struct view_type view_replay;

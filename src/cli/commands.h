@@ -4,15 +4,10 @@
 
 #include "cli/cli.h"
 
-#pragma GCC diagnostic push
-#define PENDING __attribute__((weak))
-extern const struct command command_backup PENDING, command_check PENDING, command_demo PENDING,
-    command_diagnose PENDING, command_diff PENDING, command_do PENDING, command_explain PENDING,
-    command_get PENDING, command_journal PENDING, command_link PENDING, command_list PENDING,
-    command_lss PENDING, command_nmt PENDING, command_pdo PENDING, command_replace PENDING,
-    command_restore PENDING, command_scan PENDING, command_set PENDING, command_sim PENDING,
-    command_trace PENDING, command_watch PENDING;
-#pragma GCC diagnostic pop
+extern const struct command command_backup, command_check, command_demo, command_diagnose,
+    command_diff, command_do, command_explain, command_get, command_journal, command_link,
+    command_list, command_lss, command_nmt, command_pdo, command_replace, command_restore,
+    command_scan, command_set, command_sim, command_trace, command_watch;
 
 /* What runs when no command is named. */
 extern const struct command command_screen;
