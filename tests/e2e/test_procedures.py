@@ -122,3 +122,4 @@ def test_the_setup_view_offers_codes_in_a_picker_and_can_be_cancelled(fieldtop, 
 def test_a_default_that_is_given_as_a_number_is_the_one_picked(fieldtop):
     with Screen(fieldtop, "-l", "sim:sinamics-g120@3,modbus", "-a", "3") as screen:
         screen.wait("Setup").press("a").type("Fieldbus set-up").press("Enter").wait("● Modbus RTU")
+        screen.press("Esc").wait("Cancelled.")
