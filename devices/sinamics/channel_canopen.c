@@ -123,7 +123,7 @@ static enum status obtain_consent(struct drive *drive, struct job *job, struct e
     struct canopen_drive *can = drive->channel_state;
     if (bus_permit_write(device_bus(drive->device), error) != STATUS_OK)
         return error->status;
-    /* Without a job this is polling in the background, which must never write. */
+    /* Without a job, nobody can be asked. */
     if (!job || (job == can->declined_by && clock_now_ns() < can->decline_ends_ns))
         return error_set(error, STATUS_DECLINED, "it is changed only with consent");
     if (can->consented)

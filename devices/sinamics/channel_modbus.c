@@ -65,19 +65,18 @@ static enum status allow_process_data(struct drive *drive, struct job *job, stru
     return STATUS_OK;
 }
 
-static void check_shortcut(struct modbus_drive *modbus, struct driver_item *item)
+/* Closes a shortcut that the drive lacks, or whose register may be at the end of its range. */
+static bool shortcut_fails(struct modbus_drive *modbus, const struct driver_item *item)
 {
     const struct param *param = item->param;
     if (param->address.space != SPACE_HOLDING || param->address.number >= MAPPED_REGISTERS ||
         atomic_load(&modbus->shortcuts[param->address.number]) != SHORTCUT_IN_USE)
-        return;
-    if (item->error.status == STATUS_OK && param->role == ROLE_MEASUREMENT &&
-        llabs(value_integer(&item->value)) >= LOWEST_RAIL) {
-        value_clear(&item->value);
-        error_set(&item->error, STATUS_REFUSED, "its register may be at the end of its range");
-    }
-    if (item->error.status != STATUS_OK)
-        atomic_store(&modbus->shortcuts[param->address.number], SHORTCUT_CLOSED);
+        return false;
+    if (item->error.status == STATUS_OK &&
+        (param->role != ROLE_MEASUREMENT || llabs(value_integer(&item->value)) < LOWEST_RAIL))
+        return false;
+    atomic_store(&modbus->shortcuts[param->address.number], SHORTCUT_CLOSED);
+    return true;
 }
 
 static enum status read_items(struct drive *drive, struct job *job, struct driver_item *items,
@@ -98,8 +97,13 @@ static enum status read_items(struct drive *drive, struct job *job, struct drive
     }
     if (modbus_read_items(drive->device, job, registers, register_count, error) != STATUS_OK)
         return error->status;
-    for (size_t i = 0; i < count; i++)
-        check_shortcut(modbus, &items[i]);
+    for (size_t i = 0; i < count; i++) {
+        if (shortcut_fails(modbus, &items[i])) {
+            value_clear(&items[i].value);
+            items[i] = (struct driver_item){.param = items[i].param->primary};
+            parameters[parameter_count++] = &items[i];
+        }
+    }
     return batch_read(drive, &modbus->tunnel, job, parameters, parameter_count, error);
 }
 
@@ -184,7 +188,7 @@ static enum status describe(struct drive *drive, struct job *job, uint16_t numbe
 static const struct param *poll_through(struct drive *drive, const struct param *param)
 {
     struct modbus_drive *modbus = drive->channel_state;
-    if (param->address.space != SPACE_PARAMETER)
+    if (param->address.space != SPACE_PARAMETER || param->primary)
         return param;
     for (const struct param *twin = param->next_twin; twin; twin = twin->next_twin) {
         bool faithful = param->role == ROLE_MEASUREMENT ||

@@ -1,7 +1,13 @@
 #include "devices/sinamics/dictionary.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "base/number.h"
+
+#define LEAST_LIKELY_FLOAT 1e-6
+#define GREATEST_LIKELY_FLOAT 1e9
 
 enum {
     MOST_ELEMENTS = 1024,
@@ -65,6 +71,23 @@ static void apply_description(const struct ds47_description *description, struct
     buffer_free(&name);
 }
 
+/* Most double words are floats, in which a whole number would arrive as next to nothing. */
+static void doubt_type(struct job *job, struct param *param, uint64_t bits)
+{
+    struct value as_float = value_from_bits(TYPE_F32, bits);
+    double size = fabs(value_double(&as_float));
+    param->doubt = "The drive tells only that this has 32 bits, so it is taken for a whole "
+                   "number. If it is a floating-point value, give the type f32.";
+    if (size != 0 && !(size >= LEAST_LIKELY_FLOAT && size <= GREATEST_LIKELY_FLOAT))
+        return;
+    param->confirm = param->confirm ? param->confirm : param->doubt;
+    if (size != 0)
+        job_note(job, SEVERITY_WARNING,
+                 "the drive tells only that %s has 32 bits; with --type f32 it is %s",
+                 address_format(param->address).text,
+                 number_format_float((float)value_double(&as_float)).text);
+}
+
 static enum status type_by_reading(struct drive *drive, struct job *job, struct param *param,
                                    struct error *error)
 {
@@ -75,8 +98,7 @@ static enum status type_by_reading(struct drive *drive, struct job *job, struct 
         return error->status;
     param->type = value.type;
     if (drive->formats[address.number] == DS47_DOUBLE_WORD)
-        param->doubt = "The drive tells only that this has 32 bits. If it is a floating-point "
-                       "value, give the type f32.";
+        doubt_type(job, param, value.bits);
     value_clear(&value);
     return STATUS_OK;
 }

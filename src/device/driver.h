@@ -13,7 +13,8 @@
 #include "device/device.h"
 
 struct driver_item {
-    const struct param *param; /* of TYPE_NONE if the answer must tell */
+    /* Of TYPE_NONE if the answer must tell. A driver may put a twin in its place. */
+    const struct param *param;
     struct value value;
     struct error error; /* its status is STATUS_OK unless this item was refused */
 };

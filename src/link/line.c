@@ -311,23 +311,6 @@ void line_get_counters(struct line *line, unsigned address, struct line_counters
     pthread_mutex_unlock(&line->mutex);
 }
 
-void line_get_totals(struct line *line, struct line_counters *counters)
-{
-    *counters = (struct line_counters){0};
-    for (unsigned address = 0; address < LINE_ADDRESSES; address++) {
-        struct line_counters one;
-        line_get_counters(line, address, &one);
-        counters->requests += one.requests;
-        counters->replies += one.replies;
-        counters->timeouts += one.timeouts;
-        counters->checksum_errors += one.checksum_errors;
-        counters->late_replies += one.late_replies;
-        counters->noise_bytes += one.noise_bytes;
-        counters->echoes += one.echoes;
-        counters->overheard += one.overheard;
-    }
-}
-
 enum status line_explain_silence(const struct line_counters *seen, struct error *error)
 {
     if (seen->checksum_errors > 0)

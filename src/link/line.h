@@ -85,7 +85,6 @@ struct line_counters {
 };
 
 void line_get_counters(struct line *line, unsigned address, struct line_counters *counters);
-void line_get_totals(struct line *line, struct line_counters *counters);
 /* Adds " (WHAT CAME INSTEAD)" to a message about a silence, if the counters show anything. */
 enum status line_explain_silence(const struct line_counters *seen, struct error *error);
 

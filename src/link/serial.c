@@ -139,8 +139,8 @@ static enum status enable_rs485(struct port *port, const char *name, struct erro
                      name);
 }
 
-enum status serial_configure(struct endpoint *endpoint, const struct serial_settings *settings,
-                             struct error *error)
+static enum status serial_configure(struct endpoint *endpoint,
+                                    const struct serial_settings *settings, struct error *error)
 {
     struct port *port = endpoint->state;
     if (port->held_fd >= 0)

@@ -21,8 +21,6 @@ enum status serial_open(const char *path, const struct serial_settings *settings
                         struct endpoint *endpoint, struct error *error);
 /* A new pseudo-terminal to serve on. Clients open `endpoint->name`, and may come and go. */
 enum status serial_open_pty(struct endpoint *endpoint, struct error *error);
-enum status serial_configure(struct endpoint *endpoint, const struct serial_settings *settings,
-                             struct error *error);
 void serial_close(struct endpoint *endpoint);
 /* Puts back the settings of every open port. For the handler of a fatal signal: it is safe there.
  */

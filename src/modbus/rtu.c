@@ -12,7 +12,7 @@ enum {
     FIXED_SILENCE_US = 1750,
 };
 
-uint16_t rtu_crc(const uint8_t *data, size_t size)
+static uint16_t rtu_crc(const uint8_t *data, size_t size)
 {
     unsigned crc = UINT16_MAX;
     for (size_t i = 0; i < size; i++) {

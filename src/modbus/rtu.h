@@ -14,7 +14,6 @@ enum {
     RTU_MOST_BYTES = RTU_HEADER_BYTES + PDU_MOST_BYTES + RTU_CRC_BYTES,
 };
 
-uint16_t rtu_crc(const uint8_t *data, size_t size);
 /* Whether a frame of known length ends in its CRC. */
 bool rtu_is_intact(const uint8_t *frame, size_t size);
 /* Appends the CRC to an address and a PDU, and returns the new size. */

@@ -190,3 +190,19 @@ def test_a_refused_poll_is_not_a_refused_write(fieldtop):
         drive.after_a_change = 4
         assert fieldtop("set", "--raw", *on(drive), "p1121=3").lines == ["3"]
         assert [job[1] for job in drive.jobs].count(2) == 1
+
+
+@pytest.mark.parametrize("registers", [{}, {340: 16250}])
+def test_a_watch_goes_through_the_tunnel_where_the_register_will_not_do(fieldtop, registers):
+    with ModbusDrive() as drive:
+        drive.parameters[22] = ("f", [18000.0])
+        drive.holding.update(registers)
+        rows = fieldtop("watch", *on(drive), "speed", "--count", 3).lines[1:]
+        assert [float(row.split(",")[1]) for row in rows] == [18000] * 3
+
+
+def test_a_whole_number_is_not_written_unasked_into_what_may_be_a_float(fieldtop):
+    with UssDrive() as drive:
+        drive.parameters[3333] = ("f", [2.5])
+        assert "with --type f32 it is 2.5" in fieldtop("set", *on(drive), "p3333=3", code=2).err
+        assert drive.writes == []
