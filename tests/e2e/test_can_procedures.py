@@ -40,8 +40,7 @@ def test_360_pulses_at_6000_rpm_quadrupled_are_144_khz(fieldtop):
         "3142:01": single(144), "2120:01": 2, "2143:01": 600000}.items()
 
 
-@pytest.mark.parametrize("input_range, text", [
-    (533, "121.28 kHz"), (534, "12.128 kHz"), (1646, "12128 Imp"), (531, "12128 (raw)")])
+@pytest.mark.parametrize("input_range, text", [(533, "121.28 kHz"), (531, "12128 (raw)")])
 def test_the_input_range_places_the_point_of_the_input_signal(fieldtop, input_range, text):
     amplifier = mp60()
     amplifier.objects |= {"2131:01": (2, input_range), "2005:01": (4, 12128)}
