@@ -18,11 +18,7 @@ static const struct view_entry entries[] = {
 
 const struct view_entry *views_at(size_t index)
 {
-    for (size_t i = 0; i < COUNT_OF(entries); i++) {
-        if (entries[i].type && index-- == 0)
-            return &entries[i];
-    }
-    return NULL;
+    return index < COUNT_OF(entries) ? &entries[index] : NULL;
 }
 
 const struct view_entry *views_find(const struct view_type *type)

@@ -47,13 +47,12 @@ static void offer_each(struct completion *completion, const char *list)
     }
 }
 
-static const struct cli_option *option_of(const struct completion *completion, const char *word)
+static const struct cli_option *option_of(const struct completion *completion, size_t index)
 {
+    const char *word = completion->words[index];
     const struct cli_option *option;
 
-    for (size_t i = 0;
-         text_starts_with_fold(word, "-") && (option = command_option_at(completion->command, i));
-         i++) {
+    for (size_t i = 0; *word == '-' && (option = command_option_at(completion->command, i)); i++) {
         if (word[1] == '-' ? strcmp(word + 2, option->name) == 0
                            : option->letter && word[1] == option->letter && word[2] == '\0')
             return option;
@@ -61,15 +60,18 @@ static const struct cli_option *option_of(const struct completion *completion, c
     return NULL;
 }
 
+/* The value of an option at its last use, or NULL. */
 static const char *given(const struct completion *completion, const char *name)
 {
+    const char *value = NULL;
+
     for (size_t i = 1; i < completion->count; i++) {
-        const struct cli_option *option = option_of(completion, completion->words[i - 1]);
+        const struct cli_option *option = option_of(completion, i - 1);
 
         if (option && strcmp(option->name, name) == 0)
-            return completion->words[i];
+            value = completion->words[i];
     }
-    return NULL;
+    return value;
 }
 
 static void offer_profiles(struct completion *completion, const char *ending)
@@ -197,11 +199,11 @@ void complete_print(char *const *words, size_t count)
         if (!option && completion.command == &command_screen &&
             !command_find(words[i], &command, &ignored))
             completion.command = command;
-        option = option ? NULL : option_of(&completion, words[i]);
+        option = option ? NULL : option_of(&completion, i);
         option = option && option->argument ? option : NULL;
     }
-    if (given(&completion, "machine") &&
-        machine_load(given(&completion, "machine"), &completion.machine, &ignored))
+    const char *machine = given(&completion, "machine");
+    if (machine && machine_load(machine, &completion.machine, &ignored))
         completion.machine = NULL;
     if (option)
         offer_argument(&completion, option);

@@ -187,7 +187,7 @@ static enum status run(struct cli *cli, struct error *error)
 
 const struct command command_diagnose = {
     .name = "diagnose",
-    .usage = "DEVICE [--duration S] [--report FILE.html [--against BACKUP]]",
+    .usage = "DEVICE [--report FILE.html [--against BACKUP]]",
     .summary = "Say what is wrong, and what to do about it",
     .description = "Reads the status words, fault buffers and error history, checks the settings\n"
                    "and tests the bus. Active faults come first, each with its remedy. Nothing is\n"
@@ -201,7 +201,7 @@ const struct command command_diagnose = {
     .options =
         (const struct cli_option[]){
             {"duration", 0, "S", "first listen for so many seconds, and list the events"},
-            {"report", 0, "FILE", "also write a printable HTML page, with settings and plots"},
+            {"report", 0, "FILE", "also write an HTML page, with settings and plots"},
             {"against", 0, "BACKUP", "add the differences from this backup, or folder of them"},
             {"note", 0, "TEXT", "a line for the top of the report"},
             {0},

@@ -164,7 +164,7 @@ const struct command command_list = {
     .takes = TAKES_PROFILE,
     .options =
         (const struct cli_option[]){
-            {"ini", 0, NULL, "print an EDS or a DCF as an INI profile, to edit further"},
+            {"ini", 0, NULL, "print an EDS or a DCF as an INI profile"},
             {0},
         },
     .max_operands = SIZE_MAX,

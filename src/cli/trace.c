@@ -261,7 +261,7 @@ static enum status run(struct cli *cli, struct error *error)
 
 const struct command command_trace = {
     .name = "trace",
-    .usage = "-l LINK [-a N] [-p PROFILE] [--filter WORDS] [--by-id] [-o FILE]",
+    .usage = "-l LINK [-a N] [--filter WORDS] [--by-id] [-o FILE]",
     .summary = "Show the traffic in words, and record it",
     .description =
         "Prints one line for each frame or telegram until Ctrl-C. It sends nothing, and\n"

@@ -1,10 +1,13 @@
 /* The profile's rules, which catch settings that do not go together. */
+#include <string.h>
+
 #include "jobs/diagnose_parts.h"
 #include "profile/expr.h"
 
 struct rule_source {
     const struct examination *exam;
     struct device_source device;
+    bool lacks_bitrate; /* that is why the last rule could not be checked */
 };
 
 static enum status get_harmlessly(void *context, const struct param *param, struct value *value,
@@ -26,9 +29,12 @@ static enum status get_harmlessly(void *context, const struct param *param, stru
 
 static bool get_variable(void *context, const char *name, struct operand *operand)
 {
-    const struct value_source *device = &((struct rule_source *)context)->device.source;
+    struct rule_source *source = context;
+    const struct value_source *device = &source->device.source;
+    bool known = device->variable(device->context, name, operand);
 
-    return device->variable(device->context, name, operand);
+    source->lacks_bitrate = !known && strcmp(name, "bitrate") == 0;
+    return known;
 }
 
 static const char *expand(struct examination *exam, const struct value_source *source,
@@ -69,6 +75,8 @@ enum status examine_rules(struct examination *exam, struct error *error)
     for (size_t i = 0; i < profile->rule_count; i++) {
         const struct rule *rule = &profile->rules[i];
         bool holds = false;
+
+        storage.lacks_bitrate = false;
         enum status status = expr_holds(rule->when, &source, &holds, error);
 
         if (status == STATUS_CANCELLED ||
@@ -81,7 +89,9 @@ enum status examine_rules(struct examination *exam, struct error *error)
         /* A rule about something that this device lacks does not apply. */
         if (status != STATUS_OK && status != STATUS_ABSENT) {
             buffer_separate(&unchecked, "; ");
-            buffer_printf(&unchecked, "%s (%s)", rule->name, error->message);
+            buffer_printf(&unchecked, "%s (%s)", rule->name,
+                          storage.lacks_bitrate ? "the link's bit rate is not known"
+                                                : error->message);
         }
     }
     examination_add_fact(exam, "Rules not checked", &unchecked);

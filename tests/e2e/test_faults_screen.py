@@ -43,10 +43,18 @@ def batches():
 def test_each_fault_is_shown_with_its_remedy(fieldtop, profile, faults):
     with open_device(fieldtop, f"sim:{profile}@5+{'+'.join(faults)}", 5, profile, TALL) as screen:
         screen.wait("4 Faults").press("4").wait("Remedy", "Source")
-        details = read_all_findings(screen)
-    for fault in faults:
-        name, remedy = DEVICE_FAULTS[profile][fault]
-        assert any(name in each and remedy in each for each in details), (fault, details)
+        details = []
+
+        def missing():
+            return [fault for fault in faults if not any(
+                all(words in each for words in DEVICE_FAULTS[profile][fault]) for each in details)]
+
+        # The list is live: a finding that arrives meanwhile moves the others past the cursor.
+        for _ in range(3):
+            if missing():
+                screen.press("Home").until(lambda: "Source" in detail(screen), "the first finding")
+                details += read_all_findings(screen)
+    assert missing() == [], details
 
 
 def test_the_view_follows_the_device_and_e_explains_the_selection(fieldtop):
