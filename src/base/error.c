@@ -86,6 +86,11 @@ enum status error_after_writes(struct error *error)
     return error->status;
 }
 
+bool status_is_refusal(enum status status)
+{
+    return status == STATUS_REFUSED || status == STATUS_ABSENT || status == STATUS_MISMATCH;
+}
+
 int status_exit_code(enum status status)
 {
     static const int exit_codes[] = {

@@ -58,5 +58,7 @@ enum status error_after_writes(struct error *error);
 
 /* The process's exit code for a status, as fieldtop(1) lists them. */
 int status_exit_code(enum status status);
+/* Whether the device answered, and did not take or hold what was asked. */
+bool status_is_refusal(enum status status);
 
 #endif

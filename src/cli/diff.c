@@ -1,5 +1,7 @@
 /* fieldtop diff: compares a device, a file and the factory values. */
+#include <dirent.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/commands.h"
 #include "cli/differences.h"
@@ -79,6 +81,55 @@ static enum status compare_files(struct cli *cli, const char *first, const char 
     return status;
 }
 
+static int is_backup_file(const struct dirent *entry)
+{
+    return file_has_extension(entry->d_name, ".ini") || file_has_extension(entry->d_name, ".dcf");
+}
+
+/* Goes through the files of one side. Those that both have are compared from the first. */
+static enum status compare_side(struct cli *cli, const char *const folders[2], size_t side,
+                                bool *differs, struct error *error)
+{
+    struct dirent **names;
+    int count = scandir(folders[side], &names, is_backup_file, alphasort);
+    enum status status = STATUS_OK;
+
+    if (count < 0)
+        return error_set_errno(error, STATUS_FILE, "cannot read %s", folders[side]);
+    for (int i = 0; i < count; i++) {
+        const char *name = names[i]->d_name;
+        char *device = string_copy_span(name, strlen(name) - strlen(".ini"));
+        char *own = backup_find_in(folders[side], device);
+        char *other = backup_find_in(folders[1 - side], device);
+
+        if (!file_exists(other)) {
+            job_note(cli_job(cli), SEVERITY_INFO, "%s: only in %s.", device, folders[side]);
+            *differs = true;
+        } else if (side == 0 && status == STATUS_OK) {
+            status = compare_files(cli, own, other, error);
+            *differs |= status == STATUS_FINDINGS;
+            status = status == STATUS_FINDINGS ? STATUS_OK : status;
+        }
+        free(other);
+        free(own);
+        free(device);
+        free(names[i]);
+    }
+    free(names);
+    return status;
+}
+
+static enum status compare_folders(struct cli *cli, const char *const folders[2],
+                                   struct error *error)
+{
+    bool differs = false;
+
+    if (compare_side(cli, folders, 0, &differs, error) != STATUS_OK ||
+        compare_side(cli, folders, 1, &differs, error) != STATUS_OK)
+        return error->status;
+    return differs ? error_set(error, STATUS_FINDINGS, "%s", "") : STATUS_OK;
+}
+
 static enum status compare_member(void *context, struct member *member, struct job *job,
                                   struct error *error)
 {
@@ -140,6 +191,8 @@ static enum status run(struct cli *cli, struct error *error)
                          sides, sides == 1 ? "was" : "were");
     if (has_device)
         return compare_devices(cli, error);
+    if (count == 2 && file_is_folder(operands[0]) && file_is_folder(operands[1]))
+        return compare_folders(cli, operands, error);
     return compare_files(cli, operands[0], count == 2 ? operands[1] : NULL, error);
 }
 
@@ -151,7 +204,7 @@ const struct command command_diff = {
         "Prints each setting that differs, with its name and unit, and ends with exit\n"
         "code 1 if there is one. Against a device, only the values in FILE are compared.\n"
         "FILE is a backup or a DCF; with -m and no -d, it is the folder of a machine's\n"
-        "backup. Nothing is written.\n",
+        "backup. Two such folders can be compared too. Nothing is written.\n",
     .examples = "fieldtop diff -l can0 -a 110 shaft.ini\n"
                 "fieldtop diff monday.ini friday.ini\n"
                 "fieldtop diff -l modbus:/dev/ttyUSB0 -a 17 --factory\n"

@@ -58,6 +58,7 @@ static enum status read_request(struct cli *cli, struct replacing *replacing, st
     request->address = (unsigned)address;
     request->spare_address = (unsigned)spare_address;
     request->with_calibration = cli_flag(cli, "with-calibration");
+    request->unattended = !cli_is_attended(cli);
     if (replacing->machine)
         return place_by_machine(cli, replacing, error);
     if (cli_profile(cli, &request->profile, error) != STATUS_OK)

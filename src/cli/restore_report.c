@@ -62,7 +62,8 @@ void restore_print_outcome(struct cli *cli, const struct restore_plan *plan, enu
     if (status != STATUS_OK)
         return;
     restore_summarize(plan, &text);
-    if (has_record && !plan->stored && !(plan->flags & RESTORE_STORE))
+    if (has_record && !plan->stored && !(plan->flags & RESTORE_STORE) &&
+        profile_find_action(plan->present->profile, "store"))
         buffer_add_text(&text, " `fieldtop do DEVICE store` or --store makes them permanent.");
     job_note(cli_job(cli), SEVERITY_INFO, "%s", buffer_text(&text));
     buffer_free(&text);

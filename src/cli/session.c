@@ -6,7 +6,7 @@
 
 #include "cli/console.h"
 #include "cli/fleet.h"
-#include "jobs/restore_record.h"
+#include "cli/recovery.h"
 
 struct bench *cli_bench(struct cli *cli)
 {
@@ -95,8 +95,7 @@ enum status cli_device(struct cli *cli, struct device **device, struct error *er
 {
     if ((cli_flag(cli, "machine") ? open_named : open_addressed)(cli, device, error) != STATUS_OK)
         return error->status;
-    restore_record_mention(*device, cli_job(cli));
-    return STATUS_OK;
+    return cli_offer_recovery(cli, device, error);
 }
 
 enum status cli_screen(struct cli *cli, struct screen_request *request, struct error *error)

@@ -1,4 +1,5 @@
 /* Reads the backup file of fieldtop-backup(5). */
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -6,6 +7,7 @@
 #include "base/textfile.h"
 #include "base/words.h"
 #include "jobs/backup_file.h"
+#include "profile/display.h"
 
 /* What a key says: "p1234 f32 as-read". */
 struct key {
@@ -49,6 +51,22 @@ static enum status parse_key(struct backup *backup, const struct backup_section 
     return find_param(backup, section, name, key, error);
 }
 
+/* People edit a line as they would type it for `set`. Of a label, the number can be told. */
+static enum status advise_number(const struct param *param, const char *text, struct error *error)
+{
+    struct value code;
+    struct error ignored;
+
+    if (!type_is_number(param->type))
+        return error->status;
+    error_append(error, "; a backup holds the device's own numbers, without unit, scale or label");
+    if (param->enumeration && type_is_integer(param->type) &&
+        param_parse(param, text, &(struct scaling){0}, 0, &code, &ignored) == STATUS_OK &&
+        enumeration_find_value(param->enumeration, &code))
+        error_append(error, ": write %" PRId64, value_integer(&code));
+    return error->status;
+}
+
 /* A line's own type outlasts a newer profile that has come to describe its address. */
 static enum status parse_value(const struct key *key, const char *text, struct value *value,
                                struct error *error)
@@ -62,7 +80,7 @@ static enum status parse_value(const struct key *key, const char *text, struct v
                          key->param->name);
     if (value_parse(key->type == TYPE_NONE ? described : key->type, text, &written, error) !=
         STATUS_OK)
-        return error->status;
+        return advise_number(key->param, text, error);
     *value = value_retype(&written, described);
     value_clear(&written);
     if (described == TYPE_NONE || value->type == described)

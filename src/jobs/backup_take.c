@@ -263,6 +263,23 @@ static enum status report_refusals(const struct backup *backup, struct job *job,
                      backup->refused_count == 1 ? "it" : "them");
 }
 
+/* A backup that lacks what makes the device special must not pass for a whole one. */
+static enum status report_extent(const struct backup *backup, struct job *job, const char *path,
+                                 struct error *error)
+{
+    if (backup_count(backup) == 0)
+        return error_set(error, STATUS_FINDINGS,
+                         "%s holds no setting, since the device has none that the profile %s "
+                         "describes: name the device's own profile",
+                         path, backup->profile->id);
+    if (backup->profile->generic)
+        job_note(job, SEVERITY_WARNING,
+                 "the profile %s covers only the standard's settings: for the vendor's too, name "
+                 "the device's EDS as its profile",
+                 backup->profile->id);
+    return STATUS_OK;
+}
+
 enum status backup_to_file(struct device *device, struct job *job, const char *path,
                            const char *note, enum file_existing existing, size_t *count,
                            struct error *error)
@@ -277,6 +294,8 @@ enum status backup_to_file(struct device *device, struct job *job, const char *p
     enum status status = backup_save(backup, path, existing, error);
     if (status == STATUS_OK)
         status = report_refusals(backup, job, path, error);
+    if (status == STATUS_OK)
+        status = report_extent(backup, job, path, error);
     backup_free(backup);
     return status;
 }

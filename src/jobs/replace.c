@@ -8,11 +8,6 @@
 #include "jobs/replace_spare.h"
 #include "jobs/restore.h"
 
-static bool needs_moving(const struct spare *spare)
-{
-    return device_address(spare->device) != spare->address || spare->link_bitrate != spare->bitrate;
-}
-
 /* Only then do the backup's bus settings put the spare where it is wanted. */
 static bool file_has_place(const struct spare *spare)
 {
@@ -82,7 +77,7 @@ static enum status move_by_lss(struct spare *spare, struct error *error)
     spare->was_moved = true;
     if (outcome.device)
         spare->device = outcome.device;
-    return needs_moving(spare) ? spare_restart(spare, error) : STATUS_OK;
+    return spare_needs_moving(spare) ? spare_restart(spare, error) : STATUS_OK;
 }
 
 static enum status restore(struct spare *spare, unsigned flags, const struct address *picks,
@@ -93,18 +88,11 @@ static enum status restore(struct spare *spare, unsigned flags, const struct add
                                             .picks = picks,
                                             .pick_count = pick_count};
     struct restore_plan *plan;
-    struct buffer text = {0};
 
     if (restore_plan(spare->device, spare->job, &request, &plan, error) != STATUS_OK)
         return error->status;
-    restore_describe(plan, &text);
-    restore_list_steps(plan, &text);
-
-    enum status status = job_confirm(spare->job, error, "%s", buffer_text(&text));
-    if (status == STATUS_OK)
-        status = restore_run(plan, spare->job, error);
+    enum status status = restore_confirm_and_run(plan, spare->job, error);
     spare->device = plan->device;
-    buffer_free(&text);
     restore_plan_free(plan);
     return status;
 }
@@ -133,7 +121,7 @@ static enum status move(struct spare *spare, struct error *error)
     struct address *picks = list_bus_settings(spare, &count);
     enum status status;
 
-    if (!needs_moving(spare)) {
+    if (!spare_needs_moving(spare)) {
         status = STATUS_OK;
     } else if (count > 0) {
         status = restore(spare, 0, picks, count, error);

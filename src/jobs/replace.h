@@ -19,9 +19,13 @@ struct replace_request {
     const unsigned *taken;  /* addresses of the machine's other devices, which are no spares */
     size_t taken_count;
     bool with_calibration;
+    bool unattended; /* nobody is there to switch the spare off and on */
 };
 
-/* On success `device` is the spare, on the bench in the old one's place. */
+/*
+ * On success `device` is the spare, on the bench in the old one's place. STATUS_FINDINGS if it is
+ * restored, but could not be restarted.
+ */
 enum status replace_device(const struct replace_request *request, struct job *job,
                            struct device **device, struct error *error);
 

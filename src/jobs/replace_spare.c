@@ -1,6 +1,7 @@
 #include "jobs/replace_spare.h"
 
 #include "base/clock.h"
+#include "device/bus_canopen.h"
 #include "device/node.h"
 #include "jobs/diff.h"
 #include "jobs/procedure.h"
@@ -13,6 +14,11 @@ enum {
     SHUTDOWN_MS = 500, /* a device may answer for a moment after it was told to restart */
     POLL_MS = 20,
 };
+
+bool spare_needs_moving(const struct spare *spare)
+{
+    return device_address(spare->device) != spare->address || spare->link_bitrate != spare->bitrate;
+}
 
 enum status spare_set_link(struct spare *spare, uint32_t bitrate, struct error *error)
 {
@@ -184,6 +190,8 @@ static enum status reset_node(struct spare *spare, struct error *error)
 {
     int64_t deadline_ns = clock_after_ms(BOOT_UP_MS);
     unsigned boot_ups = count_boot_ups(spare);
+
+    canopen_bus_expect_boot(spare->request->bus, spare->address);
     enum status status =
         node_command(spare->request->bus, spare->job, device_address(spare->device), NMT_RESET_NODE,
                      WRITE_CONFIRMED, error);
@@ -214,6 +222,11 @@ enum status spare_restart(struct spare *spare, struct error *error)
     enum status status = command_restart(spare, error);
     bool restarted = status == STATUS_OK || is_silence(status);
 
+    if (status == STATUS_ABSENT && spare->request->unattended && !spare_needs_moving(spare))
+        return error_set(error, STATUS_FINDINGS,
+                         "%s is restored, but nothing on the bus restarts it: switch it off and "
+                         "on, and compare it with `fieldtop diff`",
+                         device_place(old));
     if ((!restarted && status != STATUS_ABSENT) ||
         spare_set_link(spare, spare->bitrate, error) != STATUS_OK)
         return error->status;

@@ -21,4 +21,7 @@ enum status spare_find(struct spare *spare, struct error *error);
 /* Restarts it, or has the operator do so, and waits for it at the address and rate to end at. */
 enum status spare_restart(struct spare *spare, struct error *error);
 
+/* Whether its address or its bit rate is not yet the one wanted. */
+bool spare_needs_moving(const struct spare *spare);
+
 #endif

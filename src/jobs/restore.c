@@ -131,8 +131,12 @@ static enum status write_all_comm(struct restore_plan *plan, struct job *job,
 static enum status bring_to(struct restore_plan *plan, struct job *job, const struct backup *target,
                             bool stores, struct error *error)
 {
-    struct restore_writing writing = {plan->device, target,
-                                      target == plan->fallback || plan->aim == RESTORE_UNDO, 0, 0};
+    struct restore_writing writing = {
+        .device = plan->device,
+        .present = plan->present,
+        .target = target,
+        .is_rollback = target == plan->fallback || plan->aim == RESTORE_UNDO,
+    };
     enum status status = restore_write(&writing, job, error);
     bool cut = false;
 
@@ -221,6 +225,18 @@ enum status restore_run(struct restore_plan *plan, struct job *job, struct error
     if (goes_back || job_cancelled(job) || plan->device != planned)
         return leave_unfinished(plan, error);
     return roll_back(plan, job, error);
+}
+
+enum status restore_confirm_and_run(struct restore_plan *plan, struct job *job, struct error *error)
+{
+    struct buffer text = {0};
+
+    restore_describe(plan, &text);
+    restore_list_steps(plan, &text);
+
+    enum status status = job_confirm(job, error, "%s", buffer_text(&text));
+    buffer_free(&text);
+    return status == STATUS_OK ? restore_run(plan, job, error) : status;
 }
 
 enum status restore_forget(struct device *device, struct job *job, struct error *error)

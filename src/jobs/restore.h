@@ -78,6 +78,9 @@ enum status restore_check_ready(struct device *device, struct job *job, struct e
 
 /* Carries out a plan that was confirmed. A failure says in which state it left the device. */
 enum status restore_run(struct restore_plan *plan, struct job *job, struct error *error);
+/* Has a plan confirmed, with its writes listed, and carries it out. */
+enum status restore_confirm_and_run(struct restore_plan *plan, struct job *job,
+                                    struct error *error);
 /* What came of a run that succeeded, in whole sentences. */
 void restore_summarize(const struct restore_plan *plan, struct buffer *out);
 /* Runs the profile's action `store`, unasked. */

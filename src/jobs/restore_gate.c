@@ -73,10 +73,13 @@ static enum status close_at(struct gates *gates, struct job *job, size_t place, 
     if (!gate->close || (is_mode(gate) && is_open_in_target(gates, gate)))
         return set(gates, job, gate, aim ? aim->bits : closing.found, error);
     gates->changes++;
-    return procedure_run(
+    enum status status = procedure_run(
         gates->device, job,
         &(struct procedure_request){.action = gate->close, .confirmed = true, .unattended = true},
         error);
+    if (gates->is_rollback && is_mode(gate) && status_is_refusal(status))
+        return set(gates, job, gate, closing.found, error);
+    return status;
 }
 
 static bool is_open(const struct gates *gates, const struct gate *gate)

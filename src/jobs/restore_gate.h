@@ -19,6 +19,7 @@ struct open_gate {
 struct gates {
     struct device *device;
     const struct backup *target;
+    bool is_rollback; /* a mode that will not end in the proper way is then simply switched off */
     ARRAY_OF(struct open_gate) open; /* the outermost first */
     size_t changes;                  /* counts what may have changed any value */
 };

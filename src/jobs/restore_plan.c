@@ -106,6 +106,27 @@ static void complete_target(const struct restore_plan *plan, struct job *job)
     }
 }
 
+/* With the line of a unit or of decimals deleted, the numbers that follow it change their meaning.
+ */
+static void note_missing_scale(const struct restore_plan *plan, struct job *job)
+{
+    for (size_t i = 0; i < plan->steps.rows.count; i++) {
+        const struct param *param = plan->steps.rows.items[i].param;
+        const struct param *scales[] = {param->unit_from, param->decimals_from};
+
+        for (size_t s = 0; s < COUNT_OF(scales); s++) {
+            if (scales[s] && backup_restores(scales[s]) &&
+                !backup_value(plan->file, param_primary(scales[s]))) {
+                job_note(
+                    job, SEVERITY_WARNING,
+                    "the backup lacks %s, so the device's own gives %s its meaning: check the plan",
+                    scales[s]->name, param->name);
+                return;
+            }
+        }
+    }
+}
+
 static void adopt_picks(struct restore_plan *plan, struct job *job,
                         const struct restore_request *request)
 {
@@ -270,6 +291,8 @@ static enum status work_out(struct restore_plan *plan, struct job *job,
         return error->status;
     complete_target(plan, job);
     list_steps(plan);
+    if (plan->aim == RESTORE_FROM_FILE)
+        note_missing_scale(plan, job);
     if (request->pick_count == 0)
         list_omissions(plan, job);
     if ((plan->flags & RESTORE_STORE) && !profile_find_action(plan->present->profile, "store")) {

@@ -242,21 +242,24 @@ enum status restore_record_end(struct restore_record *record, struct error *erro
     return STATUS_OK;
 }
 
-void restore_record_mention(struct device *device, struct job *job)
+bool restore_record_mention(struct device *device, struct job *job)
 {
     struct restore_record *record = NULL;
     struct error error;
 
     if (link_is_passive(bus_link(device_bus(device))) ||
         restore_record_find(device, job, false, &record, &error) != STATUS_OK || !record)
-        return;
-    if (restore_record_lock(record, &error) != STATUS_OK)
+        return false;
+
+    bool is_interrupted = restore_record_lock(record, &error) == STATUS_OK;
+    if (!is_interrupted)
         job_note(job, SEVERITY_WARNING, "%s: %s", device_place(device), error.message);
     else
         job_note(job, SEVERITY_WARNING,
                  "%s: the restore of %s was interrupted and is unfinished, so the device may hold "
-                 "a mix of old and "
-                 "new values. Finish it with `restore --finish`, or undo it with `restore --undo`",
+                 "a mix of old and new values. Finish it with `restore --finish`, or undo it with "
+                 "`restore --undo`",
                  device_place(device), record->before->time);
     restore_record_free(record);
+    return is_interrupted;
 }

@@ -38,7 +38,7 @@ enum status restore_record_move(struct restore_record *record, unsigned address,
                                 struct error *error);
 enum status restore_record_end(struct restore_record *record, struct error *error);
 
-/* Warns if a restore of the device is unfinished, or under way in another run. */
-void restore_record_mention(struct device *device, struct job *job);
+/* Warns if a restore of the device is under way in another run, or interrupted: then it is true. */
+bool restore_record_mention(struct device *device, struct job *job);
 
 #endif

@@ -121,11 +121,6 @@ static enum status refresh(struct writer *writer, size_t first, struct error *er
     return status;
 }
 
-static bool is_refusal(enum status status)
-{
-    return status == STATUS_REFUSED || status == STATUS_ABSENT || status == STATUS_MISMATCH;
-}
-
 /* CiA 301: an identifier may change only while bit 31 marks it as not in use. */
 static enum status send_value(struct writer *writer, const struct goal *goal, struct error *error)
 {
@@ -140,7 +135,7 @@ static enum status send_value(struct writer *writer, const struct goal *goal, st
         enum status status = device_write(device, writer->job, param, &invalid, flags, error);
 
         /* Not every device has that bit. */
-        if (status != STATUS_OK && !is_refusal(status))
+        if (status != STATUS_OK && !status_is_refusal(status))
             return status;
     }
     return device_write(device, writer->job, param, wanted, flags, error);
@@ -168,7 +163,7 @@ static enum status write_goal(struct writer *writer, struct goal *goal, struct e
         return STATUS_OK;
     }
     error_wrap(error, "writing %s", param->name);
-    if (!is_refusal(status) || !can_wait(writer, param))
+    if (!status_is_refusal(status) || !can_wait(writer, param))
         return status;
     goal->failures++;
     goal->failed_after = writer->successes;
@@ -217,7 +212,7 @@ static enum status visit(struct writer *writer, size_t index, struct round *roun
     if (!round->may_write || is_hopeless(writer, goal))
         return STATUS_OK;
     round->wrote = true;
-    writer->writing->written += !goal->was_written;
+
     goal->was_written = true;
     return write_goal(writer, goal, error);
 }
@@ -263,6 +258,15 @@ static enum status converge(struct writer *writer, struct error *error)
     return error->status;
 }
 
+/* A gate's own value is written as the gate closes, and not as a goal. */
+static bool was_changed(const struct writer *writer, const struct goal *goal)
+{
+    const struct value *found = backup_value(writer->writing->present, goal->entry->param);
+
+    return goal->was_written ||
+           (goal->knowledge == GOAL_MET && found && !value_equal(found, &goal->entry->value));
+}
+
 enum status restore_write(struct restore_writing *writing, struct job *job, struct error *error)
 {
     struct job_host host = job && job->host ? *job->host : (struct job_host){0};
@@ -270,7 +274,9 @@ enum status restore_write(struct restore_writing *writing, struct job *job, stru
         .writing = writing,
         .job = job,
         .reading = {.host = &host, .context = job ? job->context : NULL, .parent = job},
-        .gates = {.device = writing->device, .target = writing->target},
+        .gates = {.device = writing->device,
+                  .target = writing->target,
+                  .is_rollback = writing->is_rollback},
     };
     const struct backup_entry **entries = restore_list_goals(writing->target, false, &writer.count);
 
@@ -290,6 +296,7 @@ enum status restore_write(struct restore_writing *writing, struct job *job, stru
             error_append(error, "; %s", cause.message);
     }
     for (size_t i = 0; i < writer.count; i++) {
+        writing->written += was_changed(&writer, &writer.goals[i]);
         writing->absent += writer.goals[i].knowledge == GOAL_ABSENT;
         free(writer.goals[i].failure);
     }

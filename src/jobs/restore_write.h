@@ -6,10 +6,11 @@
 
 struct restore_writing {
     struct device *device;
-    const struct backup *target; /* in the device's own parameters */
-    bool is_rollback;            /* goes on after a refusal, to put back all that it can */
-    size_t written;              /* values that differed */
-    size_t absent;               /* values that the device turned out not to have */
+    const struct backup *present; /* what the plan found */
+    const struct backup *target;  /* in the device's own parameters */
+    bool is_rollback;             /* goes on after a refusal, to put back all that it can */
+    size_t written;               /* values that differed */
+    size_t absent;                /* values that the device turned out not to have */
 };
 
 /* Bus settings last, then by the profile's order, then by address. */

@@ -148,7 +148,7 @@ enum status choice_find(const struct enumeration *enumeration, const char *text,
                      label_text(&rival->label, LANGUAGE_EN), rival->number);
 }
 
-enum status choice_list(const struct enumeration *enumeration, struct error *error)
+enum status choice_list(const struct enumeration *enumeration, bool numbered, struct error *error)
 {
     enum {
         ROOM = ERROR_MESSAGE_SIZE - 200
@@ -163,7 +163,11 @@ enum status choice_list(const struct enumeration *enumeration, struct error *err
         const char *label = label_text(&enumeration->codes[i].label, LANGUAGE_EN);
         const char *quote = strchr(label, ',') ? "\"" : "";
 
-        error_append(error, "%s%s%s%s", separator, quote, label, quote);
+        if (numbered)
+            error_append(error, "%s%" PRId64 " (%s)", separator, enumeration->codes[i].number,
+                         label);
+        else
+            error_append(error, "%s%s%s%s", separator, quote, label, quote);
         separator = ", ";
     }
     return error->status;

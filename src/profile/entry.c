@@ -95,7 +95,7 @@ enum status param_check(const struct param *param, const struct value *value,
     if (code || (param->enumeration && !param->enumeration->open)) {
         error_set(error, STATUS_INVALID, "%s is no valid code",
                   param_format_number(param, value, scaling).text);
-        return choice_list(param->enumeration, error);
+        return choice_list(param->enumeration, true, error);
     }
     if ((lowest.type == value->type && value_compare(value, &lowest) < 0) ||
         (highest.type == value->type && value_compare(value, &highest) > 0))
@@ -288,7 +288,7 @@ enum status param_parse(const struct param *param, const char *text, const struc
                              : value_parse(param->type, text, value, error);
     free(copy);
     if (status != STATUS_OK && param->enumeration)
-        choice_list(param->enumeration, error);
+        choice_list(param->enumeration, false, error);
     if (status == STATUS_OK)
         status = param_check(param, value, scaling, node_id, error);
     if (status != STATUS_OK)
