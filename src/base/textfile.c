@@ -356,14 +356,3 @@ enum status textfile_decode(const char *name, const void *data, size_t size, str
     textfile_close(file);
     return status;
 }
-
-enum status textfile_read(const char *path, struct buffer *text, struct error *error)
-{
-    struct buffer content = {0};
-    enum status status = file_read(path, &content, error);
-
-    if (status == STATUS_OK)
-        status = textfile_decode(path, content.data, content.length, text, error);
-    buffer_free(&content);
-    return status;
-}

@@ -28,8 +28,7 @@ struct textfile *textfile_open_memory(const char *name, const void *data, size_t
 enum status textfile_next(struct textfile *file, struct text_line *line, struct error *error);
 void textfile_close(struct textfile *file);
 
-/* These add a whole file of at most LIMIT_FILE_BYTES to `text`, each line ending with \n. */
-enum status textfile_read(const char *path, struct buffer *text, struct error *error);
+/* Adds all of `data` to `text`, each line ending with \n. */
 enum status textfile_decode(const char *name, const void *data, size_t size, struct buffer *text,
                             struct error *error);
 

@@ -170,11 +170,6 @@ struct party *traffic_party(struct traffic *traffic, unsigned address)
     return party;
 }
 
-const struct profile *traffic_profile(struct traffic *traffic, unsigned address)
-{
-    return traffic->parties[address] ? traffic->parties[address]->profile : NULL;
-}
-
 void party_forget(struct party *party, enum past past)
 {
     party->past = past;

@@ -72,7 +72,4 @@ const struct traffic_line *traffic_decode_text(struct traffic *traffic, const ch
 /* PDOs, SYNC and extended frames: what comes in floods, and teaches a decoder nothing. */
 bool traffic_is_process_data(const struct frame *frame);
 
-/* The profile by which an address is decoded at present, or NULL. */
-const struct profile *traffic_profile(struct traffic *traffic, unsigned address);
-
 #endif

@@ -62,11 +62,6 @@ void draw_right(struct rect area, enum style style, const char *text)
     draw_text(rect_take_right(&area, draw_width(text)), style, text);
 }
 
-void draw_centred(struct rect area, enum style style, const char *text)
-{
-    draw_text(rect_centre(area, draw_width(text), area.height), style, text);
-}
-
 typedef struct rect rect_cutter(struct rect *area, int columns);
 
 PRINTF_LIKE(4, 0)

@@ -49,7 +49,6 @@ int draw_width(const char *text);
 /* These draw on the first row. What does not fit ends in an ellipsis. */
 void draw_text(struct rect area, enum style style, const char *text);
 void draw_right(struct rect area, enum style style, const char *text);
-void draw_centred(struct rect area, enum style style, const char *text);
 /* Draws at the start of `line`, and takes what it used off the line. */
 void draw_put(struct rect *line, enum style style, const char *format, ...) PRINTF_LIKE(3, 4);
 /* The same from the end of the line. */
