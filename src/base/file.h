@@ -25,6 +25,10 @@ bool file_write_all(int fd, const void *data, size_t size);
 enum status file_make_folders(const char *path, struct error *error);
 bool file_exists(const char *path);
 bool file_is_folder(const char *path);
+/* Whether both names lead to one file that exists. */
+bool file_is_same(const char *left, const char *right);
+/* Whether it is a plain file with something in it, which writing it anew would lose. */
+bool file_has_content(const char *path);
 /* Whether the name ends in `extension` (".eds"), in any letter case. */
 bool file_has_extension(const char *path, const char *extension);
 const char *file_base_name(const char *path);

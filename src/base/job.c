@@ -3,6 +3,7 @@
 #include <stdarg.h>
 
 #include "base/clock.h"
+#include "base/file.h"
 
 /* A cancel comes from a signal handler, which can wake no thread, so a sleep looks this often. */
 enum {
@@ -98,6 +99,13 @@ enum status job_confirm(struct job *job, struct error *error, const char *format
     if (job_check(job, error) != STATUS_OK)
         return error->status;
     return agreed ? STATUS_OK : error_set(error, STATUS_DECLINED, "not confirmed");
+}
+
+enum status job_confirm_replacing(struct job *job, const char *path, struct error *error)
+{
+    if (!file_has_content(path))
+        return STATUS_OK;
+    return job_confirm(job, error, "Replace %s? What it holds will be lost.", path);
 }
 
 enum status job_ask(struct job *job, const char *question, const char *suggestion,

@@ -57,6 +57,8 @@ void job_note(struct job *job, enum severity severity, const char *format, ...) 
 /* Spells out a consequence, in whole sentences. STATUS_DECLINED unless the user agrees. */
 enum status job_confirm(struct job *job, struct error *error, const char *format, ...)
     PRINTF_LIKE(3, 4);
+/* Asks only if the file holds something. */
+enum status job_confirm_replacing(struct job *job, const char *path, struct error *error);
 enum status job_ask(struct job *job, const char *question, const char *suggestion,
                     struct buffer *answer, struct error *error);
 

@@ -8,6 +8,7 @@
 
 struct saving {
     char *path;
+    enum file_existing existing;
     size_t count;
 };
 
@@ -17,8 +18,7 @@ static enum status save(void *context, struct member *member, struct job *job, s
     struct saving *saving = member->result;
 
     return backup_to_file(member->device, job, saving->path, cli_text(cli, "note"),
-                          cli_flag(cli, "force") ? FILE_REPLACE_EXISTING : FILE_KEEP_EXISTING,
-                          &saving->count, error);
+                          saving->existing, &saving->count, error);
 }
 
 /* Before the devices are read, which can take minutes. */
@@ -33,10 +33,9 @@ static enum status choose_paths(struct cli *cli, struct roster *roster, struct e
         saving->path = cli_is_whole_machine(cli) || file_is_folder(output)
                            ? backup_path_in(output, roster->members[i].name)
                            : string_copy(output);
-        if (file_exists(saving->path) && !cli_flag(cli, "force"))
-            return error_set(error, STATUS_FILE,
-                             "%s exists already: choose another name, or replace it with --force",
-                             saving->path);
+        saving->existing = file_exists(saving->path) ? FILE_REPLACE_EXISTING : FILE_KEEP_EXISTING;
+        if (job_confirm_replacing(cli_job(cli), saving->path, error) != STATUS_OK)
+            return error->status;
     }
     return cli_is_whole_machine(cli) ? file_make_folders(output, error) : STATUS_OK;
 }
@@ -99,7 +98,7 @@ const struct command command_backup = {
         (const struct cli_option[]){
             {"output", 'o', "FILE", "the file to write, or the folder"},
             {"note", 0, "TEXT", "a note to keep in the file"},
-            {"force", 'f', NULL, "replace a file that exists"},
+
             {0},
         },
     .run = run,

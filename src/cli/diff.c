@@ -43,8 +43,8 @@ static void print(struct cli *cli, const char *name, const struct diff *diff)
     struct table table = {0};
 
     if (count > 0 && !cli_flag(cli, "json")) {
-        table_cell(&table, "ADDRESS");
-        table_cell(&table, "%s", cli_is_whole_machine(cli) ? name : "NAME");
+        table_cell(&table, "Address");
+        table_cell(&table, "%s", cli_is_whole_machine(cli) ? name : "Name");
         table_cell(&table, "%s", left);
         table_cell(&table, "%s", right);
         table_end_row(&table);

@@ -144,7 +144,7 @@ const struct command command_do = {
     .takes = TAKES_DEVICE,
     .options =
         (const struct cli_option[]){
-            {"dry-run", 0, NULL, "print the writes, and make none"},
+            {"dry-run", 'n', NULL, "print the writes, and make none"},
             {0},
         },
     .max_operands = SIZE_MAX,

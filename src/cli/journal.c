@@ -105,7 +105,7 @@ static void add_row(const struct cli *cli, const struct history_entry *entry, st
 static enum status print(struct cli *cli, const struct history *history,
                          const struct filter *filter, int64_t most, struct error *error)
 {
-    static const char *const headings[] = {"TIME", "DEVICE", "PARAMETER", "OLD", "NEW", "OUTCOME"};
+    static const char *const headings[] = {"Time", "Device", "Parameter", "Old", "New", "Outcome"};
     struct table table = {0};
     size_t first = history->entries.count;
     int64_t count = 0;
@@ -165,7 +165,7 @@ const struct command command_journal = {
     .takes = TAKES_DEVICE,
     .options =
         (const struct cli_option[]){
-            {"count", 'n', "N", "only the last N"},
+            {"count", 0, "N", "only the last N"},
             {0},
         },
     .max_operands = 1,

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/limits.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "cli/cli.h"
@@ -16,7 +17,6 @@
 enum {
     /* The load is that of the last whole second, counted in tenths. */
     DEFAULT_LISTEN_MS = 1100,
-    LONGEST_LISTEN_MS = 3600 * 1000,
 };
 
 static const char *remedy_for(const struct link_status *status)
@@ -173,17 +173,18 @@ static enum status run(struct cli *cli, struct error *error)
 {
     const char *text;
     struct link_spec spec;
-    int64_t listen_ms = DEFAULT_LISTEN_MS;
+    double seconds = DEFAULT_LISTEN_MS / 1000.0;
     if (cli_link_text(cli, &text, error) != STATUS_OK ||
         link_spec_parse(text, &spec, error) != STATUS_OK ||
-        cli_integer(cli, "listen", 1, LONGEST_LISTEN_MS, &listen_ms, error) != STATUS_OK)
+        cli_number(cli, "duration", 0.001, LIMIT_LISTENING_S, &seconds, error) != STATUS_OK)
         return error->status;
+    int listen_ms = (int)lround(seconds * 1000);
     const char *bitrate_text = cli_text(cli, "bitrate");
     bool restart = cli_flag(cli, "restart");
     if (cli_flag(cli, "detect") && (bitrate_text || restart))
         return error_set(error, STATUS_INVALID, "--detect goes without --bitrate and --restart");
     if (cli_flag(cli, "detect"))
-        return detect(cli, &spec, (int)listen_ms, error);
+        return detect(cli, &spec, listen_ms, error);
 
     uint32_t bitrate = 0;
     struct link *link;
@@ -221,7 +222,7 @@ const struct command command_link = {
             {"bitrate", 0, "RATE", "set the bit rate of this machine's adapter"},
             {"restart", 0, NULL, "bring the CAN controller back from bus-off"},
             {"detect", 0, NULL, "find the bit rate of an unknown bus"},
-            {"listen", 0, "MS", "how long to listen, at each rate for --detect (1100)"},
+            {"duration", 0, "S", "how long to listen, at each rate for --detect (1.1)"},
             {0},
         },
     .run = run,

@@ -141,7 +141,7 @@ const struct command command_pdo = {
             {"timer", 0, "MS", "the event timer; 0 is off"},
             {"enable", 0, NULL, "turn it on"},
             {"disable", 0, NULL, "turn it off"},
-            {"dry-run", 0, NULL, "show the writes and their result, and send none"},
+            {"dry-run", 'n', NULL, "show the writes and their result, and send none"},
             {"sync", 0, "MS", "reckon the load with a SYNC of this period"},
             {0},
         },

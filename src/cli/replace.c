@@ -75,7 +75,7 @@ static enum status run(struct cli *cli, struct error *error)
     if (status == STATUS_OK)
         status = replace_device(&replacing.request, cli_job(cli), &device, error);
     if (status == STATUS_OK && cli_flag(cli, "json"))
-        output_json(json_pack("{so si ss}", "device", json_text(device_name(device)), "node",
+        output_json(json_pack("{so si ss}", "device", json_text(device_name(device)), "address",
                               (int)device_address(device), "state", "new"));
     else if (status == STATUS_OK)
         job_note(cli_job(cli), SEVERITY_INFO,

@@ -31,9 +31,9 @@ static void print_row(struct cli *cli, const struct restore_plan *plan,
 
 void restore_print_plan(struct cli *cli, const struct restore_plan *plan)
 {
-    const char *headings[] = {"PLAN", "ADDRESS",
-                              cli_flag(cli, "machine") ? device_name(plan->device) : "NAME", "NOW",
-                              "BACKUP"};
+    const char *headings[] = {"Plan", "Address",
+                              cli_flag(cli, "machine") ? device_name(plan->device) : "Name", "Now",
+                              "Backup"};
     struct table table = {0};
 
     if (!cli_flag(cli, "json") && plan->steps.rows.count + plan->omissions.count > 0) {

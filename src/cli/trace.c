@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/clock.h"
 #include "base/spool.h"
@@ -176,6 +177,9 @@ static enum status read_options(struct cli *cli, struct tracing *tracing, struct
     tracing->form = cli_flag(cli, "raw") ? FORM_RAW : FORM_WORDS;
     if (cli_flag(cli, "json"))
         tracing->form = FORM_JSON;
+    if (cli_flag(cli, "output") && strcmp(cli_text(cli, "output"), "-") == 0)
+        return error_set(error, STATUS_INVALID,
+                         "--output needs a file's name, since the settings are kept beside it");
     tracing->by_id = cli_flag(cli, "by-id");
     tracing->quiet = cli_flag(cli, "quiet");
     tracing->asks =

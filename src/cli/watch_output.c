@@ -12,6 +12,7 @@
 #include "cli/output.h"
 #include "jobs/csv.h"
 #include "jobs/svg.h"
+#include "link/replay.h"
 
 enum {
     PLOT_POINTS = 1 << 18,
@@ -218,12 +219,12 @@ static void begin_plot(struct watch_output *output)
         };
 }
 
-static enum status open_file(struct cli *cli, const char *path, int *fd, struct error *error)
+static enum status open_file(struct cli *cli, struct device *device, const char *path, int *fd,
+                             struct error *error)
 {
-    struct stat file;
-
-    if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && file.st_size > 0 &&
-        job_confirm(cli_job(cli), error, "%s exists, and will be replaced.", path) != STATUS_OK)
+    if (replay_check_output(link_get_spec(bus_link(device_bus(device))), path, error) !=
+            STATUS_OK ||
+        job_confirm_replacing(cli_job(cli), path, error) != STATUS_OK)
         return error->status;
     *fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, DEFFILEMODE);
     return *fd < 0 ? error_set_errno(error, STATUS_FILE, "cannot write %s", path) : STATUS_OK;
@@ -240,7 +241,7 @@ enum status watch_output_open(struct cli *cli, const struct watch_request *reque
         path = NULL;
     if (is_plot && request->count > CHART_TRACES)
         return error_set(error, STATUS_INVALID, "a plot takes up to %d parameters", CHART_TRACES);
-    if (path && open_file(cli, path, &fd, error) != STATUS_OK)
+    if (path && open_file(cli, request->device, path, &fd, error) != STATUS_OK)
         return error->status;
     *output = memory_alloc(1, sizeof **output);
     **output = (struct watch_output){

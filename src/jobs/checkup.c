@@ -133,6 +133,14 @@ static enum status finish(void *context, struct member *member, struct job *job,
     const struct checkup_request *request = context;
     struct checkup *checkup = member->result;
     struct diagnose_request thoroughly = {.since = checkup->tally, .probe = true};
+    struct device_state state;
+
+    device_get_state(member->device, &state);
+    if (is_replay(member->bus) && state.presence == PRESENCE_UNKNOWN)
+        return error_set(error, STATUS_TIMEOUT,
+                         "%s never speaks in the recording: `fieldtop scan` shows who does",
+                         device_place(member->device));
+
     enum status status = diagnose(member->device, job, &thoroughly, &checkup->diagnosis, error);
 
     if (status != STATUS_OK && status != STATUS_FINDINGS)

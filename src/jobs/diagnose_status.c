@@ -71,15 +71,58 @@ static void file_finding(struct examination *exam, struct finding *finding,
         exam->findings->list.count--;
 }
 
-static const char *describe_fault_value(struct examination *exam, const struct read_item *item)
+/* Manuals list such details in either base. */
+static void add_hex(uint64_t number, struct buffer *detail)
 {
-    struct buffer text = {0};
+    if (number > 9)
+        buffer_printf(detail, " (0x%" PRIX64 ")", number);
+}
 
-    buffer_printf(&text, "%s = ", findings_name_param(exam->findings, item->param, exam->language));
-    value_format(&item->value, &text);
-    if (type_is_integer(item->value.type) && item->value.bits > 9)
-        buffer_printf(&text, " (0x%" PRIX64 ")", item->value.bits);
-    return findings_keep(exam->findings, &text);
+static bool may_read_detail(const struct examination *exam, const struct param *param)
+{
+    return param && examination_may_read(exam, param);
+}
+
+static enum status add_fault_value(struct examination *exam, const struct param *entry,
+                                   struct buffer *detail, struct error *error)
+{
+    struct read_item item = {.param = entry->fault_value};
+
+    if (!may_read_detail(exam, item.param))
+        return STATUS_OK;
+
+    enum status status = examination_read(exam, &item, 1, error);
+    if (status == STATUS_OK && item.status == STATUS_OK) {
+        buffer_separate(detail, "; ");
+        buffer_printf(detail,
+                      "%s = ", findings_name_param(exam->findings, item.param, exam->language));
+        value_format(&item.value, detail);
+        if (type_is_integer(item.value.type))
+            add_hex(item.value.bits, detail);
+    }
+    read_items_clear(&item, 1);
+    return status;
+}
+
+static enum status add_fault_time(struct examination *exam, const struct param *entry,
+                                  struct buffer *detail, struct error *error)
+{
+    struct read_item items[] = {{.param = entry->fault_days}, {.param = entry->fault_ms}};
+
+    if (!may_read_detail(exam, entry->fault_days) || !may_read_detail(exam, entry->fault_ms))
+        return STATUS_OK;
+
+    enum status status = examination_read(exam, items, COUNT_OF(items), error);
+    if (status == STATUS_OK && items[0].status == STATUS_OK && items[1].status == STATUS_OK) {
+        uint32_t ms = (uint32_t)items[1].value.bits;
+        uint32_t minutes = ms / 1000 / 60;
+
+        buffer_separate(detail, "; ");
+        buffer_printf(detail, "at %" PRIu64 " d %02u:%02u:%02u.%03u by the device's clock",
+                      items[0].value.bits, minutes / 60, minutes % 60, ms / 1000 % 60, ms % 1000);
+    }
+    read_items_clear(items, COUNT_OF(items));
+    return status;
 }
 
 /* An entry that packs a code and more into one word: the rest becomes the code's detail. */
@@ -96,6 +139,8 @@ static struct finding *add_packed_code(struct examination *exam, const struct re
         buffer_separate(&detail, "; ");
         buffer_printf(&detail, "%s: ", label_text(&field->label, exam->language));
         bit_field_format(field, item->value.bits, exam->language, &detail);
+        if (!field->enumeration && !field->errors)
+            add_hex(bit_field_get(field, item->value.bits), &detail);
     }
 
     struct finding *finding =
@@ -108,22 +153,21 @@ static enum status add_list_entry(struct examination *exam, const struct read_it
                                   struct error *error)
 {
     const struct param *param = item->param;
-    struct read_item detail = {.param = param->fault_value, .status = STATUS_ABSENT};
+    struct buffer detail = {0};
     struct finding *finding;
 
-    if (detail.param && examination_may_read(exam, detail.param) &&
-        examination_read(exam, &detail, 1, error) != STATUS_OK) {
-        read_items_clear(&detail, 1);
+    if (add_fault_value(exam, param, &detail, error) != STATUS_OK ||
+        add_fault_time(exam, param, &detail, error) != STATUS_OK) {
+        buffer_free(&detail);
         return error->status;
     }
     if (!param->errors && param->bits && param->bits->count > 0)
         finding = add_packed_code(exam, item);
     else
         finding = findings_add_code(exam->findings, param->errors, (uint32_t)item->value.bits);
-    if (detail.status == STATUS_OK)
-        finding->detail = describe_fault_value(exam, &detail);
+    if (detail.length > 0)
+        finding->detail = findings_keep(exam->findings, &detail);
     file_finding(exam, finding, item);
-    read_items_clear(&detail, 1);
     return STATUS_OK;
 }
 

@@ -178,7 +178,8 @@ static enum status explain_other(struct lookup *lookup, const struct profile_lis
                          "081#00FF81");
     try_reading(lookup, profiles, lookup_words_in_errors);
     try_reading(lookup, profiles, lookup_words_in_bits);
-    if (try_reading(lookup, profiles, lookup_words_in_parameters))
+    if (try_reading(lookup, profiles, lookup_words_in_parameters) ||
+        try_reading(lookup, profiles, lookup_words_in_remedies))
         return STATUS_OK;
     return error_set(problem, STATUS_FINDINGS, "nothing found: try fewer or other words");
 }

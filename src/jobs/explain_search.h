@@ -25,6 +25,7 @@ void lookup_class(struct lookup *lookup);
 void lookup_parameter(struct lookup *lookup);
 void lookup_value(struct lookup *lookup);
 void lookup_words_in_errors(struct lookup *lookup);
+void lookup_words_in_remedies(struct lookup *lookup);
 void lookup_words_in_bits(struct lookup *lookup);
 void lookup_words_in_parameters(struct lookup *lookup);
 

@@ -59,15 +59,20 @@ static bool has_words(const struct lookup *lookup, const char *const *texts, siz
     return found;
 }
 
-void lookup_words_in_errors(struct lookup *lookup)
+static void add_errors(struct lookup *lookup, bool by_remedy)
 {
     for (size_t i = 0; i < lookup->profile->error_table_count; i++) {
         const struct error_table *table = &lookup->profile->error_tables[i];
 
         for (size_t k = 0; k < table->count; k++) {
             const struct error_entry *entry = &table->entries[k];
-            const char *texts[] = {table->name,    table->label, entry->key,
-                                   entry->meaning, entry->cause, entry->also};
+            const char *texts[] = {table->name,
+                                   table->label,
+                                   entry->key,
+                                   entry->meaning,
+                                   entry->cause,
+                                   entry->also,
+                                   by_remedy ? entry->remedy : NULL};
 
             if (has_words(lookup, texts, COUNT_OF(texts))) {
                 findings_add_entry(lookup->findings, table, entry);
@@ -75,6 +80,16 @@ void lookup_words_in_errors(struct lookup *lookup)
             }
         }
     }
+}
+
+void lookup_words_in_errors(struct lookup *lookup)
+{
+    add_errors(lookup, false);
+}
+
+void lookup_words_in_remedies(struct lookup *lookup)
+{
+    add_errors(lookup, true);
 }
 
 /* An array, and a value with several addresses, are listed once. */

@@ -15,6 +15,7 @@
 #include "jobs/replay.h"
 #include "link/error_frame.h"
 #include "link/log.h"
+#include "link/replay.h"
 
 enum {
     WRITE_EVERY_MS = 400
@@ -202,16 +203,9 @@ static enum status open_log(struct recorder *recorder, bool confirmed, struct jo
     const struct link_spec *spec = link_get_spec(bus_link(recorder->bus));
     const char *path = recorder->path;
     struct stat about;
-    struct stat source;
-    bool exists = stat(path, &about) == 0;
-
-    recorder->is_file = !exists || S_ISREG(about.st_mode);
-    if (exists && spec->kind == LINK_REPLAY && stat(spec->target, &source) == 0 &&
-        source.st_dev == about.st_dev && source.st_ino == about.st_ino)
-        return error_set(error, STATUS_INVALID, "%s is being replayed; record to another file",
-                         path);
-    if (exists && recorder->is_file && about.st_size > 0 && !confirmed &&
-        job_confirm(job, error, "Replace %s? What it holds will be lost.", path) != STATUS_OK)
+    recorder->is_file = stat(path, &about) != 0 || S_ISREG(about.st_mode);
+    if (replay_check_output(spec, path, error) != STATUS_OK ||
+        (!confirmed && job_confirm_replacing(job, path, error) != STATUS_OK))
         return error->status;
     recorder->fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOCTTY, DEFFILEMODE);
     if (recorder->fd < 0)

@@ -277,7 +277,10 @@ static enum status conclude(const struct watch *watch, struct job *job, struct e
                          "%s has stopped answering: check its supply and the cable", place);
     if (request->trigger && watch->gate.captures == 0)
         return error_set(error, STATUS_FINDINGS, "the trigger did not fire");
-    if (!request->trigger && watch->gate.rows == 0)
+    if (watch->gate.rows == 0 && request->trigger)
+        return error_set(error, STATUS_FINDINGS,
+                         "the trigger fired, but no value came from %s around it", place);
+    if (watch->gate.rows == 0)
         return error_set(error, STATUS_FINDINGS, "no value came from %s%s", place,
                          watch->is_replay ? ": `fieldtop trace` shows what the recording holds"
                                           : "");

@@ -117,7 +117,8 @@ enum log_line log_parse_candump(struct log_state *state, char *line, struct log_
     while ((unsigned char)text[length] > ' ' && text[length] != '#')
         length++;
     state->channel = text;
-    state->channel_length = text[length] == '#' ? 0 : length;
+    bool is_id = text[length] == '#' || *skip_blanks(text + length) == '[';
+    state->channel_length = is_id ? 0 : length;
     text = skip_blanks(text + state->channel_length);
     enum log_line result = parse_compact(text, &entry->frame);
     if (result == LOG_LINE_BAD)

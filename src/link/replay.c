@@ -41,6 +41,14 @@ enum status replay_open(struct link *link, struct error *error)
     return status;
 }
 
+enum status replay_check_output(const struct link_spec *spec, const char *path, struct error *error)
+{
+    if (spec->kind == LINK_REPLAY && file_is_same(spec->target, path))
+        return error_set(error, STATUS_INVALID, "%s is being replayed; write to another file",
+                         path);
+    return STATUS_OK;
+}
+
 void replay_get_state(struct link *link, struct replay_state *state)
 {
     pthread_mutex_lock(&link->status_lock);

@@ -7,6 +7,10 @@
 
 #include "link/link.h"
 
+/* Fails if writing to `path` would destroy the log that `spec` plays. Any kind of link will do. */
+enum status replay_check_output(const struct link_spec *spec, const char *path,
+                                struct error *error);
+
 struct replay_state {
     bool paused; /* as it is at first, so that its listeners can get ready */
     bool ended;

@@ -76,14 +76,34 @@ static void adapt_twin(struct param *twin)
     twin->factory = convert(primary, &primary->factory, twin);
 }
 
+/* Parameters that go with a fault list, element by element. */
+struct column {
+    const struct param *const *params;
+    size_t count;
+};
+
+static struct column read_column(struct draft *draft, const struct draft_section *section,
+                                 const char *key)
+{
+    struct column column;
+
+    column.params = draft_params(draft, draft_entry(section, key), &column.count);
+    return column;
+}
+
+static const struct param *column_beside(struct column column, const struct param *param)
+{
+    return param->element < column.count ? column.params[param->element] : NULL;
+}
+
 static void read_references(struct draft *draft, const struct draft_section *section)
 {
     const struct param_span *span = section->built;
     const struct draft_entry *changes = draft_entry(section, "changes");
     struct param model = {.changes_all = changes && text_equal_fold(changes->value, "all")};
-    size_t detail_count;
-    const struct param *const *details =
-        draft_params(draft, draft_entry(section, "fault_value"), &detail_count);
+    struct column fault_values = read_column(draft, section, "fault_value");
+    struct column fault_days = read_column(draft, section, "fault_days");
+    struct column fault_ms = read_column(draft, section, "fault_ms");
 
     model.formula = draft_expr(draft, draft_entry(section, "formula"), NULL);
     model.writable_when = draft_expr(draft, draft_entry(section, "writable_when"), NULL);
@@ -106,7 +126,9 @@ static void read_references(struct draft *draft, const struct draft_section *sec
         param->changes_all = model.changes_all;
         param->changes = model.changes;
         param->change_count = model.change_count;
-        param->fault_value = param->element < detail_count ? details[param->element] : NULL;
+        param->fault_value = column_beside(fault_values, param);
+        param->fault_days = column_beside(fault_days, param);
+        param->fault_ms = column_beside(fault_ms, param);
         if (param->primary)
             adapt_twin(param);
     }

@@ -113,10 +113,25 @@ static void read_timing(struct reader *reader, struct pdo_setup *setup)
     }
 }
 
-/* The layout of this PDO that the settings select, or else its first one with `idle` set. */
-static const struct pdo_layout *find_layout(struct reader *reader, struct pdo_id id, bool *idle)
+static size_t shared_count(const struct pdo_layout *left, const struct pdo_layout *right,
+                           size_t most)
 {
-    const struct pdo_layout *first = NULL;
+    size_t count = 0;
+
+    while (count < most && count < right->param_count && left->cob_id_base == right->cob_id_base &&
+           left->params[count] == right->params[count])
+        count++;
+    return count;
+}
+
+/*
+ * Takes the layout that the settings select, or else the first one with `idle` set. A listener who
+ * lacks those settings still knows the values that all layouts begin with.
+ */
+static void find_layout(struct reader *reader, struct pdo_setup *setup)
+{
+    struct pdo_id id = setup->id;
+    bool lacks_settings = reader->extent != PDO_IN_FULL;
 
     for (size_t i = 0; id.direction == PDO_TRANSMIT && i < reader->profile->pdo_count; i++) {
         const struct pdo_layout *layout = &reader->profile->pdos[i];
@@ -124,14 +139,18 @@ static const struct pdo_layout *find_layout(struct reader *reader, struct pdo_id
 
         if (layout->number != id.number || reader->status != STATUS_OK)
             continue;
-        if ((!layout->when ||
-             got(reader, expr_holds(layout->when, reader->source, &holds, reader->error))) &&
-            holds)
-            return layout;
-        first = first ? first : layout;
+        bool known = !layout->when ||
+                     got(reader, expr_holds(layout->when, reader->source, &holds, reader->error));
+        if (!setup->layout || (known && holds)) {
+            setup->layout = layout;
+            setup->sure_count = layout->param_count;
+        }
+        if (known && holds)
+            return;
+        lacks_settings &= !known;
+        setup->sure_count = shared_count(setup->layout, layout, setup->sure_count);
     }
-    *idle = first != NULL;
-    return first;
+    setup->idle = setup->layout && !(lacks_settings && setup->sure_count > 0);
 }
 
 static enum status apply_layout(struct reader *reader, struct pdo_setup *setup,
@@ -142,7 +161,7 @@ static enum status apply_layout(struct reader *reader, struct pdo_setup *setup,
 
     if (setup->idle)
         return STATUS_OK;
-    for (size_t i = 0; i < layout->param_count && i < PDO_BITS; i++) {
+    for (size_t i = 0; i < setup->sure_count && i < PDO_BITS; i++) {
         const struct param *param = layout->params[i];
 
         setup->mapping.entries[setup->mapping.count++] = (struct pdo_entry){
@@ -173,7 +192,7 @@ static void read_pdo(struct reader *reader, struct pdo_id id)
     int64_t cob_id = PDO_LACKING;
     struct error problem;
 
-    setup.layout = find_layout(reader, id, &setup.idle);
+    find_layout(reader, &setup);
     if (may_have_record(reader, id))
         cob_id = read_entry(reader, pdo_communication_index(id), PDO_SUB_COB_ID, TYPE_U32);
     setup.has_record = cob_id != PDO_LACKING;

@@ -17,6 +17,7 @@ struct pdo_setup {
     struct pdo_id id;
     const struct pdo_layout *layout; /* the profile's; NULL if the records gave it */
     bool idle;                       /* the settings select none of its layouts: nothing is sent */
+    size_t sure_count;               /* how many of the layout's values it is known to carry */
     bool has_record;                 /* otherwise its identifier is fixed */
     uint32_t cob_id;                 /* with its flags */
     int transmission;

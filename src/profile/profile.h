@@ -217,6 +217,8 @@ struct param {
 
     enum fault_list fault_list;
     const struct param *fault_value; /* the detail that goes with this fault code */
+    const struct param *fault_days;  /* its time: whole days, */
+    const struct param *fault_ms;    /* and what is beyond them */
     const struct expr *active_when;  /* while this is false, an active list holds only history */
 };
 

@@ -80,7 +80,7 @@ def serial_needs_s(baud, pause):
 def timed_backup_s(fieldtop, link, device, arguments, rounds=1):
     simulator = fieldtop.simulate(device + TIMING, link=link)
     return cost(fieldtop, "backup", "-l", simulator.link, *arguments, "-o", "backup.ini",
-                "--force", rounds=rounds).wall_s
+                "--yes", rounds=rounds).wall_s
 
 
 def backup(fieldtop):
@@ -94,7 +94,7 @@ def backup(fieldtop):
          serial_needs_s(USS_BAUD, USS_PAUSE), 1),
     ]:
         with TwoWayTap(fieldtop.simulate(device, link=link)) as tap:
-            cost(fieldtop, "backup", "-l", tap.link, *arguments, "-o", "backup.ini", "--force")
+            cost(fieldtop, "backup", "-l", tap.link, *arguments, "-o", "backup.ini", "--yes")
         taken_s = timed_backup_s(fieldtop, link, device, arguments, rounds)
         yield fact(name, taken_s, "s")
         yield at_most("  over what the wire needs", taken_s / needs_s(tap), 1.2, "x")

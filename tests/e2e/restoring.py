@@ -59,7 +59,7 @@ class Rig:
         return self.simulator.inject(self.profile, f"{parameter}?")
 
     def backup(self, name):
-        self("backup", "-o", name, "--force")
+        self("backup", "-o", name, "--yes")
         return self.fieldtop.folder / name
 
     def state(self, addresses):

@@ -51,7 +51,7 @@ def test_backup_and_diff_only_read(fieldtop):
 def test_a_file_is_replaced_only_on_request(fieldtop):
     path = fieldtop.folder / "a.ini"
     path.write_text("precious")
-    assert "--force" in fieldtop("backup", *ENCODER, "-o", path, code=2).err
+    assert "--yes" in fieldtop("backup", *ENCODER, "-o", path, code=2).err
     assert path.read_text() == "precious"
 
 

@@ -3,6 +3,7 @@ import pytest
 
 from faults import BUS_FAULTS, DEVICE_FAULTS, WRITE_FAULTS
 from harness import ScriptedBus, Tap, changes_something
+from serial_devices import ModbusDrive
 
 
 def write_machine(fieldtop, profile, settings, option=""):
@@ -200,3 +201,12 @@ def test_a_recording_is_diagnosed_and_a_storm_does_not_bury_the_first_fault(fiel
     assert any("Heartbeat" in event["text"] for event in result["events"])
     assert names(section(result, "active"), "bus-off", "")
     assert names(section(result, "active"), "rebooted", "supply")
+
+
+def test_a_drive_fault_has_its_time(fieldtop):
+    with ModbusDrive() as drive:
+        drive.parameters.update({
+            947: ("H", [7900] + [0] * 63), 2130: ("H", [12]), 948: ("I", [11655926])})
+        result = fieldtop("diagnose", "-l", drive.link, "-a", 17, "-p", "sinamics-g120", "--json",
+                          "--timeout", 20000, code=1)
+    assert result.json[0]["findings"][0]["detail"] == "at 12 d 03:14:15.926 by the device's clock"

@@ -100,3 +100,11 @@ def test_words_find_codes_and_bits_of_several_devices(fieldtop):
 def test_bad_input_says_what_is_wrong(fieldtop, query, code, message):
     result = fieldtop("explain", "-p", "hbm-t12", query, code=code)
     assert message in result.err and result.out == ""
+
+
+def test_a_frame_in_columns_needs_no_interface(fieldtop):
+    assert "EMCY 8130h" in first(fieldtop, "-p", "cia301", "081 [3] 30 81 11")["text"]
+
+
+def test_remedies_are_searched_when_nothing_else_has_the_word(fieldtop):
+    assert "termination" in first(fieldtop, "-p", "cia301", "termination")["remedy"]

@@ -192,3 +192,21 @@ def test_serial_traffic_is_recorded_and_replayed(fieldtop, make_drive, address):
     assert [(each["frame"], each["sent"], each["action"]) for each in replayed[:4]] == \
         [(each["frame"], each["sent"], each["action"]) for each in live]
     assert fieldtop("scan", "-l", "replay:line.log", "--json").json[0]["profile"] == "sinamics-g120"
+
+
+def test_without_its_settings_a_pdo_gives_what_all_its_layouts_begin_with(fieldtop):
+    device = ("-l", can_log(fieldtop.folder, [TORQUE + "D0390000"]), "-a", 110, "-p", "hbm-t12")
+    assert fieldtop("watch", *device, "torque", "speed").lines == [
+        "time,torque [raw],speed [raw]", "0.000000,41236,"]
+
+
+def test_a_log_is_not_overwritten_by_what_is_made_of_it(fieldtop):
+    link = can_log(fieldtop.folder, [*T12_INTRODUCTION, TORQUE])
+    result = fieldtop("watch", "-l", link, "-a", 110, "torque", "-o", "./bus.log", "--yes", code=2)
+    assert "being replayed" in result.err and TORQUE in (fieldtop.folder / "bus.log").read_text()
+
+
+def test_a_device_that_is_not_in_a_log_is_not_called_healthy(fieldtop):
+    link = can_log(fieldtop.folder, ["701#05"])
+    assert "never speaks" in fieldtop("diagnose", "-l", link, "-a", 2, code=3).err
+    fieldtop("diagnose", "-l", link, "-a", 1)

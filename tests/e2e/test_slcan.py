@@ -54,7 +54,7 @@ def test_a_canable_is_not_run_at_the_wrong_rate(fieldtop):
 
 def test_a_silent_adapter_listens_without_acknowledging(fieldtop):
     with ScriptedBus(acknowledges=False) as bus:
-        fieldtop("link", "-l", f"{bus.link},listen-only", "--listen", 1)
+        fieldtop("link", "-l", f"{bus.link},listen-only", "--duration", 0.001)
         wait_for(lambda: bus.commands[-1] == "M0")
         assert bus.commands.index("M1") < bus.commands.index("O")
 

@@ -119,12 +119,12 @@ def test_the_simulator_is_found_backed_up_and_restored(fieldtop):
 def test_libsocketcan_sets_the_rate_and_reads_the_state(fieldtop):
     sh("ip link set can0 down")
     assert "can0 is down" in fieldtop("link", "-l", "can0", code=3).err
-    state, = fieldtop("link", "-l", "can0,250k", "--listen", 1, "--json").json
+    state, = fieldtop("link", "-l", "can0,250k", "--duration", 0.001, "--json").json
     assert (state["bitrate"], state["state"], state["transmit_errors"]) == \
         (250000, "error-active", 0)
     assert details("can0")[:2] == (True, 250000)
     assert "is up at 250 kbit/s" in fieldtop("link", "-l", "can0,500k", code=3).err
-    result = fieldtop("link", "-l", "can0", "--bitrate", "500k", "--restart", "--listen", 1)
+    result = fieldtop("link", "-l", "can0", "--bitrate", "500k", "--restart", "--duration", 0.001)
     assert details("can0")[:2] == (True, 500000) and result.err == ""
     assert "can0, can1, vcan0" in fieldtop("link", "-l", "can7", code=3).err
 
@@ -140,7 +140,7 @@ def test_without_privileges_the_line_to_run_is_given_and_works():
 def test_listening_leaves_the_interface_as_it_was(fieldtop):
     sh("ip link set can0 down && ip link set can0 type can bitrate 250000 sample-point 0.75")
     before = details("can0")
-    fieldtop("link", "-l", "can0,500k,listen-only", "--listen", 1)
+    fieldtop("link", "-l", "can0,500k,listen-only", "--duration", 0.001)
     assert details("can0") == before
     sh("ip link set can0 up type can listen-only on")
     assert "listen-only off" in fieldtop("get", "-l", "can0", "-a", 1, "1000:00", code=3).err
