@@ -20,6 +20,7 @@ static void take(struct inventory *inventory, const struct param *param)
 static enum status take_listed(struct device *device, struct job *job, enum param_list list,
                                struct inventory *inventory, struct error *error)
 {
+    struct job quiet = {.parent = job}; /* or a guessed type would draw hundreds of notes */
     struct address *addresses = NULL;
     size_t count = 0;
 
@@ -32,7 +33,7 @@ static enum status take_listed(struct device *device, struct job *job, enum para
         const struct param *param;
 
         job_progress(job, "Listing parameters", i, count);
-        status = device_resolve_address(device, job, addresses[i], TYPE_NONE, &param, error);
+        status = device_resolve_address(device, &quiet, addresses[i], TYPE_NONE, &param, error);
         if (status == STATUS_OK)
             take(inventory, param);
     }

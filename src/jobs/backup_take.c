@@ -172,12 +172,20 @@ static enum status want_listed(struct taking *taking, struct error *error)
     return STATUS_OK;
 }
 
+/* Whether the file knows the type better than the device tells it. */
+static bool needs_type(const struct param *param, enum value_type type)
+{
+    return param->type == TYPE_NONE || type_size(param->type) != type_size(type) ||
+           (param->doubt && type == TYPE_F32);
+}
+
 /* The device describes it first, since a file must not make a setting of what is none. */
 static enum status want_foreign(struct taking *taking, const struct backup_entry *entry,
                                 struct error *error)
 {
     struct address address = entry->param->address;
     uint64_t key = address_key(address);
+    struct job quiet = {.parent = taking->job};
     const struct param *param;
 
     if (entry->state != BACKUP_HELD || !backup_restores(entry->param) ||
@@ -185,9 +193,9 @@ static enum status want_foreign(struct taking *taking, const struct backup_entry
         return STATUS_OK;
 
     enum status status =
-        device_resolve_address(taking->device, taking->job, address, TYPE_NONE, &param, error);
+        device_resolve_address(taking->device, &quiet, address, TYPE_NONE, &param, error);
     if (status == STATUS_OK && !param->profile && backup_restores(param) &&
-        (param->type == TYPE_NONE || type_size(param->type) != type_size(entry->value.type)))
+        needs_type(param, entry->value.type))
         status = device_resolve_address(taking->device, taking->job, address, entry->value.type,
                                         &param, error);
     if (status == STATUS_OK)
@@ -198,11 +206,12 @@ static enum status want_foreign(struct taking *taking, const struct backup_entry
 static enum status take_all(struct taking *taking, const struct backup *also, struct error *error)
 {
     struct backup *backup = taking->backup;
-    enum status status = want_listed(taking, error);
+    enum status status = STATUS_OK;
 
     for (size_t i = 0; also && i < also->entries.count && status == STATUS_OK; i++)
         status = want_foreign(taking, &also->entries.items[i], error);
-    if (status != STATUS_OK || read_wanted(taking, error) != STATUS_OK)
+    if (status != STATUS_OK || want_listed(taking, error) != STATUS_OK ||
+        read_wanted(taking, error) != STATUS_OK)
         return error->status;
     for (size_t i = 0; i < backup->entries.count; i++) {
         struct backup_entry *entry = &backup->entries.items[i];

@@ -47,6 +47,10 @@ void restore_describe(const struct restore_plan *plan, struct buffer *out)
                   plan->flags & RESTORE_STORE ? ", and the settings stored" : "");
     if (plan->resumes && plan->aim == RESTORE_FROM_FILE)
         add_once(out, start, "This takes the place of the unfinished restore.");
+    else if (plan->resumes)
+        buffer_printf(out, " This %s the restore of %s, which was interrupted.",
+                      plan->aim == RESTORE_UNDO ? "undoes" : "finishes",
+                      plan->record->before->time);
     for (size_t i = 0; i < count; i++) {
         const struct param *param = plan->steps.rows.items[i].param;
 

@@ -6,7 +6,7 @@ import pytest
 from can_devices import T12, Node, selector
 from harness import ScriptedBus, changes_something
 from restoring import edit
-from serial_devices import ModbusDevice, ModbusDrive
+from serial_devices import ModbusDevice, ModbusDrive, UssDrive
 
 HEATER = ("[profile]\nformat = 1\nname = Heater\ndriver = modbus\n"
           "[param mode]\naddress = 40013\ntype = u16\nrole = setting\n")
@@ -114,3 +114,15 @@ def test_two_folders_of_a_machine_are_compared(fieldtop):
     assert [(row["left"]["raw"], row["right"]["raw"]) for row in result.json] == [(1, 2)]
     assert "right: only in b" in result.err
     fieldtop("diff", "b", "b")
+
+
+def test_the_backup_gives_the_type_that_uss_does_not_tell(fieldtop):
+    (fieldtop.folder / "a.ini").write_text(
+        "[backup]\nformat = 1\n[settings]\np3333 f32 = 2.5\n[end]\n")
+    with UssDrive() as drive:
+        drive.parameters.update({980: ("H", [3333, 3334, 0]), 3333: ("f", [4.0]),
+                                 3334: ("f", [1.0]), 964: ("H", [42, 6400, 470])})
+        result = fieldtop("diff", "-l", f"{drive.link},115200", "-a", 3, "-p", "sinamics-g120",
+                          "a.ini", "--json", code=1)
+    assert [(row["left"]["raw"], row["right"]["raw"]) for row in result.json] == [(4, 2.5)]
+    assert "32 bits" not in result.err
