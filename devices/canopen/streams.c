@@ -100,7 +100,8 @@ static void on_sdo(struct canopen_streams *streams, const struct frame *frame)
     if (sdo_observe(observer, frame) != SDO_SEEN_VALUE || streams->own_transfer)
         return;
 
-    const struct param *param = profile_find_address(profile, object_address(observer->object));
+    const struct param *param =
+        device_find_address(streams->device, object_address(observer->object));
 
     if (!param || sdo_value(&observer->value, param->type, &value, &ignored) != STATUS_OK)
         return;

@@ -14,7 +14,7 @@ static void pass_on_values(struct device *device, int64_t time_ns,
     for (size_t i = 0; i < count && seen->request.first + i <= UINT16_MAX; i++) {
         struct address address = {.space = layout_space(seen->request.function),
                                   .number = (uint16_t)(seen->request.first + i)};
-        const struct param *param = profile_find_address(device_profile(device), address);
+        const struct param *param = device_find_address(device, address);
         if (!param || layout_span(param) == 0 || i + layout_span(param) > count)
             continue;
         struct value value = layout_decode(param, cells + i);

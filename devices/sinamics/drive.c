@@ -61,7 +61,7 @@ void drive_accept(struct drive *drive, struct driver_item *item, uint8_t format,
 void drive_overhear(const struct drive *drive, int64_t time_ns, struct address address,
                     uint8_t format, uint64_t bits)
 {
-    const struct param *param = profile_find_address(device_profile(drive->device), address);
+    const struct param *param = device_find_address(drive->device, address);
     struct value value;
     struct error error;
     if (param && adopt(param->type, format, bits, &value, &error) == STATUS_OK)

@@ -79,7 +79,7 @@ void cache_doubt_streams(struct device *device)
 bool cache_recall(struct device *device, const struct param *param, struct value *value)
 {
     const struct slot *slot = cache_slot(device, param);
-    /* Drivers overhear only what the profile describes, so of the rest the playback knows more. */
+    /* An entry that the profile lacks may have been made too late to overhear anything. */
     bool is_kept_up = param->profile || slot->streamed_ns;
     bool may_be_old =
         param->profile && param_is_live(param) &&

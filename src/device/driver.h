@@ -102,6 +102,8 @@ const struct driver *device_driver(const struct device *device);
 /* Values that arrived unasked, in one frame. Numbers only. */
 void device_publish(struct device *device, int64_t time_ns, const struct param *const *params,
                     const struct value *values, size_t count);
+/* The profile's entry there, or else the last one that was asked for by address; or NULL. */
+const struct param *device_find_address(struct device *device, struct address address);
 /* A value seen in someone else's exchange with the device. */
 void device_overhear(struct device *device, int64_t time_ns, const struct param *param,
                      const struct value *value);

@@ -48,6 +48,21 @@ static enum status find_extra(struct device *device, struct job *job, struct add
     return STATUS_OK;
 }
 
+const struct param *device_find_address(struct device *device, struct address address)
+{
+    const struct param *param = profile_find_address(device->profile, address);
+
+    device_lock(device);
+    for (size_t i = device->slots.count; !param && i-- > device->profile->param_count;) {
+        const struct slot *slot = device->slots.items[i];
+
+        if (slot && address_key(slot->param->address) == address_key(address))
+            param = slot->param;
+    }
+    device_unlock(device);
+    return param;
+}
+
 enum status device_resolve_address(struct device *device, struct job *job, struct address address,
                                    enum value_type type, const struct param **param,
                                    struct error *error)

@@ -136,7 +136,8 @@ static enum status finish(void *context, struct member *member, struct job *job,
     struct device_state state;
 
     device_get_state(member->device, &state);
-    if (is_replay(member->bus) && state.presence == PRESENCE_UNKNOWN)
+    if (is_replay(member->bus) && state.presence == PRESENCE_UNKNOWN &&
+        !bus_has_noticed(member->bus, member->address))
         return error_set(error, STATUS_TIMEOUT,
                          "%s never speaks in the recording: `fieldtop scan` shows who does",
                          device_place(member->device));

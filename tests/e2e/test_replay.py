@@ -7,8 +7,8 @@ import signal
 import pytest
 
 from harness import ScriptedBus, wait_for
-from logs import FORMATS, RECORDING, T12_INTRODUCTION, TORQUE, can_log
-from serial_devices import ModbusDrive, UssDrive
+from logs import FORMATS, RECORDING, T12_INTRODUCTION, TORQUE, can_log, serial_log
+from serial_devices import ModbusDrive, UssDrive, rtu
 
 DECIMALS_BECOME_3 = ["66E#2B33230003000000", "5EE#6033230000000000"]
 EDS = """[DeviceInfo]
@@ -210,3 +210,16 @@ def test_a_device_that_is_not_in_a_log_is_not_called_healthy(fieldtop):
     link = can_log(fieldtop.folder, ["701#05"])
     assert "never speaks" in fieldtop("diagnose", "-l", link, "-a", 2, code=3).err
     fieldtop("diagnose", "-l", link, "-a", 1)
+
+
+def test_registers_that_no_profile_describes_can_be_followed_in_a_log(fieldtop):
+    exchange = [rtu("01 03 0000 0003"), rtu("01 03 06 002A 3F80 0000")]
+    device = ("-l", serial_log(fieldtop.folder, "modbus", exchange), "-a", 1)
+    assert fieldtop("watch", *device, "40001").lines[1:] == ["0.000000,42"]
+    assert fieldtop("watch", *device, "40002", "--type", "f32").lines[1:] == ["0.000000,1"]
+    fieldtop("diagnose", *device)
+
+
+def test_objects_that_no_profile_describes_can_be_followed_in_a_log(fieldtop):
+    link = can_log(fieldtop.folder, ["605#4000200000000000", "585#4B0020002A000000"])
+    assert fieldtop("watch", "-l", link, "-a", 5, "2000:00").lines[1:] == ["0.000000,42"]
