@@ -37,11 +37,12 @@ static int find_detail(const char *key, const char *const *details)
 static struct items gather(struct draft *draft, const struct draft_section *section,
                            const char *const *details, const char *own_key)
 {
-    const struct draft_entry *end = section->entries.items + section->entries.count;
     struct items items = {0};
     struct map by_key = {0};
 
-    for (const struct draft_entry *entry = section->entries.items; entry != end; entry++) {
+    for (size_t i = 0; i < section->entries.count; i++) {
+        const struct draft_entry *entry = &section->entries.items[i];
+
         if (!*entry->value || find_detail(entry->key, details) >= 0 || !strcmp(entry->key, own_key))
             continue;
         struct item *item = arena_alloc(draft->arena, 1, sizeof(*item));
@@ -49,7 +50,8 @@ static struct items gather(struct draft *draft, const struct draft_section *sect
         map_put_text(&by_key, entry->key, item);
         *ARRAY_PUSH(&items.list) = item;
     }
-    for (const struct draft_entry *entry = section->entries.items; entry != end; entry++) {
+    for (size_t i = 0; i < section->entries.count; i++) {
+        const struct draft_entry *entry = &section->entries.items[i];
         int detail = find_detail(entry->key, details);
 
         if (detail < 0 || !*entry->value)

@@ -283,3 +283,13 @@ def changes_something(frame):
     if not 0x601 <= int(identifier, 16) <= 0x67F:
         return True
     return int(data[:2], 16) >> 5 not in (2, 3, 4, 5)
+
+
+def heed_signals():
+    """A shell's background job ignores some signals, and the program would inherit that."""
+    for number in (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTSTP):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, signal.SIG_DFL)
+
+
+heed_signals()

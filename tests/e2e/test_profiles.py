@@ -142,3 +142,8 @@ def test_text_from_a_file_cannot_steer_the_terminal(fieldtop):
     (fieldtop.folder / "evil.ini").write_text(f"{HEAD}{PARAM}label = A\x1b[2JB\n")
     out = fieldtop("list", "-p", "evil.ini").out
     assert "\x1b" not in out and r"A\x1B[2JB" in out
+
+
+def test_a_table_may_be_empty(fieldtop):
+    (fieldtop.folder / "empty.ini").write_text(f"{HEAD}{PARAM}bits = b\n[bits b]\n[enum e]\n")
+    assert entries(fieldtop, "empty.ini")["2000:00"]["bits"] == {}
