@@ -229,6 +229,9 @@ static enum status parse_entry(const struct profile *profile, enum pdo_direction
         return parse_padding(entry->bits, entry, error);
     } else if (address_parse(name, &address) && address.space == SPACE_OBJECT) {
         entry->object = address_object(address);
+        if (pdo_entry_is_padding(*entry))
+            return error_set(error, STATUS_INVALID,
+                             "%s lies among the data types: for a gap, write pad/BITS", name);
     } else {
         param = profile_suggest(profile, name);
         error_set(error, STATUS_INVALID, "%s has no parameter \"%s\"", profile->id, name);

@@ -105,3 +105,8 @@ def test_the_view_decodes_and_remaps_a_running_pdo(fieldtop):
         screen.wait("185#004000000000", "32-47 6030:01")
         screen.press("Enter").wait("Inhibit time").press("Down").type("701h").press("Enter")
         screen.wait("reserved for another service")
+
+
+def test_a_data_type_is_no_object_to_map(fieldtop):
+    err = fieldtop("pdo", "-l", "sim:cia406@5", "-a", 5, "TPDO2", "--map", "076:06/7", code=2).err
+    assert "write pad/BITS" in err
