@@ -130,6 +130,8 @@ static struct number_text format_float(const struct param *param, const struct v
         return number_format_fixed(number, scaling->decimals);
     if (!param_is_writable(param))
         return number_format(number_round_digits(number, MEASUREMENT_DIGITS));
+    if (scaling_is_decimal(scaling))
+        number = value_double(value); /* the sum with an offset of 0 has lost the sign of -0 */
     if (value->type == TYPE_F32 && scaling_is_decimal(scaling))
         return number_format_float((float)number);
     return number_format(number);

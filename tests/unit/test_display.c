@@ -116,6 +116,8 @@ TEST(floats_and_factors_read_back)
     assert_typed("percent", "50 %", 8192);
     assert_shown("ramp", 0x41426666, "12.15 s");
     assert_shown("ramp", 0x7FC00000, "invalid");
+    assert_shown("ramp", 0x80000000, "-0 s");
+    assert_typed("ramp", "-0", 0x80000000);
 }
 
 TEST(bits_and_connections_have_their_own_notation)
