@@ -217,8 +217,10 @@ static enum status read_back(struct write *write, struct error *error)
     if (!can_read_back(write))
         return STATUS_OK;
     if (device_read(write->device, write->job, param, &write->after, error) != STATUS_OK) {
-        if (param->role != ROLE_COMM)
-            return error_wrap(error, "the write was accepted, but could not be read back");
+        if (param->role != ROLE_COMM) {
+            error_wrap(error, "the write was accepted, but could not be read back");
+            return error_after_writes(error);
+        }
         job_note(write->job, SEVERITY_WARNING,
                  "%s was accepted, and the device no longer answers as %s", param->name,
                  write->device->place);

@@ -88,3 +88,10 @@ def test_silence_says_what_to_check(run, node):
     node.quirks["601#"] = []
     message = run("get", "2000:00", "--timeout", 20, code=3).err
     assert all(word in message for word in ("address", "rate", "terminat"))
+
+
+def test_a_bad_read_back_is_not_reported_as_nothing_written(fieldtop):
+    replies = iter(["581#4B17100000000000", "581#6017100000000000", "581#4F17100005000000"])
+    with ScriptedBus(lambda frame: [next(replies)]) as bus:
+        result = fieldtop("set", "-l", bus.link, "-a", 1, "-p", "cia301", "1017:00=5", code=4)
+    assert "accepted, but could not be read back" in result.err

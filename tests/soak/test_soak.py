@@ -65,6 +65,11 @@ def test_no_key_gets_past_read_only(fieldtop, buses, chance):
 def test_no_key_breaks_the_screen(fieldtop, buses, chance):
     with soaked_screen(fieldtop, buses, chance, ANY) as screen:
         screen.wait("fieldtop")
+        # The keys may have begun a procedure, which the end then cancels and reports.
+        screen.process.terminate()
+        err = screen.wait_exit(None)
+        assert screen.process.returncode == 0 or "cancelled" in err, err
+        assert 0 <= screen.process.returncode <= 4 and screen.restored, err
 
 
 def test_a_value_that_is_printed_is_the_devices(fieldtop, buses, chance):
@@ -80,7 +85,8 @@ def test_a_value_that_is_printed_is_the_devices(fieldtop, buses, chance):
         names = chance.choices(names, k=12)
         result = fieldtop("get", "-l", bus.link, "-a", address, "-p", profile, "--timeout", 100,
                           "--raw", *names, code=None)
-        assert result.code in (0, 3), result.err
+        # A damaged length cannot be told from a profile's wrong type, and is refused as that.
+        assert result.code in (0, 3) or "check the type" in result.err, result.err
         assert [float(line) for line in result.lines] == pytest.approx(
             [bus.simulator.number(address, name) for name in names[:len(result.lines)]])
         printed += len(result.lines)
