@@ -91,7 +91,8 @@ def test_silence_says_what_to_check(run, node):
 
 
 def test_a_bad_read_back_is_not_reported_as_nothing_written(fieldtop):
-    replies = iter(["581#4B17100000000000", "581#6017100000000000", "581#4F17100005000000"])
+    replies = iter(["581#4300200000000000", "581#6000200000000000", "581#4F00200005000000"])
     with ScriptedBus(lambda frame: [next(replies)]) as bus:
-        result = fieldtop("set", "-l", bus.link, "-a", 1, "-p", "cia301", "1017:00=5", code=4)
+        result = fieldtop("set", "-l", bus.link, "-a", 1, "-p", "cia301", "--type", "f32",
+                          "2000:00=5", code=4)
     assert "accepted, but could not be read back" in result.err

@@ -101,7 +101,12 @@ def test_a_recording_of_a_bad_bus_replays_only_true_values(fieldtop, buses, chan
         time.sleep(KEYS_PER_ROUND * KEY_PAUSE_S)
     trace.terminate()
     assert trace.wait() in (0, 3), trace.stderr.read()
-    rows = fieldtop("watch", "-l", "replay:run.log", "-a", 110, "torque").lines[1:]
-    cells = {row.split(",")[1] for row in rows if "," in row}
-    assert "100.00" in cells and cells <= {"100.00", "", "10000", "10000 (raw)"}
+    cells = set()
+    for row in fieldtop("watch", "-l", "replay:run.log", "-a", 110, "torque").lines:
+        # After a restart the scale is unknown for a while, and a new header says so.
+        if row.startswith("time,"):
+            header = row.split(",")[1]
+        elif cell := row.partition(",")[2]:
+            cells.add((header, cell))
+    assert cells - {("torque [raw]", "10000")} == {("torque [Nm]", "100.00")}
     assert bus.changes == []
